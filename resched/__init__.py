@@ -1,0 +1,45 @@
+"""Schedule jobs that share exclusive resources on identical machines, with a proved gap."""
+
+__version__ = "0.1.0"
+
+from typing import TYPE_CHECKING, Any
+
+from .io.read import read
+from .model.errors import InfeasibleSchedule, InputError
+from .model.instance import Instance
+from .model.schedule import Schedule
+from .model.verify import verify
+from .paper.bounds import lower_bound
+from .paper.fptas import fptas
+from .paper.shop_methods import open_shop
+from .paper.subset_sum import subset_sum
+
+if TYPE_CHECKING:
+    from .plots.gantt import plot_gantt
+
+__all__ = [
+    "InfeasibleSchedule",
+    "InputError",
+    "Instance",
+    "Schedule",
+    "fptas",
+    "lower_bound",
+    "open_shop",
+    "plot_gantt",
+    "read",
+    "subset_sum",
+    "verify",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # matplotlib takes longer to import than most instances take to solve.
+    if name == "plot_gantt":
+        from .plots.gantt import plot_gantt
+
+        return plot_gantt
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,75 @@
+"""The repository itself: the export, the notebooks, the README and the packages."""
+
+import json
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from .oracles import ROOT
+
+NOTEBOOKS = sorted(
+    p for p in (ROOT / "nbs").rglob("*.ipynb") if ".ipynb_checkpoints" not in p.parts
+)
+
+
+def run(*command, cwd):
+    done = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def contents(folder, pattern):
+    return {str(p.relative_to(folder)): p.read_text("utf-8") for p in folder.rglob(pattern)}
+
+
+def test_the_export_and_the_metadata_are_fresh(tmp_path):
+    shutil.copytree(ROOT / "nbs", tmp_path / "nbs")
+    (tmp_path / "resched").mkdir()
+    for name in ("pyproject.toml", "resched/__init__.py", "resched/__main__.py"):
+        shutil.copy(ROOT / name, tmp_path / name)
+    for tool in ("nbdev-export", "nbdev-clean"):
+        run(Path(sys.executable).with_name(tool), cwd=tmp_path)
+    for folder, pattern in [("resched", "*.py"), ("nbs", "*.ipynb")]:
+        ours, fresh = contents(ROOT / folder, pattern), contents(tmp_path / folder, pattern)
+        stale = [name for name in ours | fresh if ours.get(name) != fresh.get(name)]
+        assert not stale, "run `make notebooks`"
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_notebook_is_small_and_each_caption_has_its_figure(path):
+    assert path.stat().st_size < 400_000
+    cells = json.loads(path.read_text("utf-8"))["cells"]
+    for cell, following in zip(cells, [*cells[1:], {"source": []}]):
+        drawn = any("image/png" in output.get("data", {}) for output in cell.get("outputs", []))
+        assert drawn == "".join(following["source"]).startswith("*Figure: ")
+
+
+def test_the_readme_example_prints_what_it_says(tmp_path):
+    code = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)[1]
+    assert run(sys.executable, "-c", code, cwd=ROOT).strip() == code.rsplit("# ")[-1].strip()
+
+
+def test_import_loads_no_heavy_library():
+    code = "import sys, resched; print({'matplotlib', 'openpyxl', 'nbdev'} & set(sys.modules))"
+    assert run(sys.executable, "-c", code, cwd=ROOT).strip() == "set()"
+
+
+@pytest.mark.packaging
+@pytest.mark.parametrize("route", ["wheel from sdist", "git"])
+def test_an_installed_copy_runs_outside_the_checkout(route, tmp_path):
+    source = f"git+{ROOT.as_uri()}"
+    if route != "git":
+        run("git", "clone", "-q", ROOT, "clone", cwd=tmp_path)
+        run(sys.executable, "-m", "build", "-o", "dist", "clone", cwd=tmp_path)
+        (source,) = (tmp_path / "dist").glob("*.whl")
+    run(sys.executable, "-m", "venv", "env", cwd=tmp_path)
+    run(tmp_path / "env/bin/pip", "install", "-q", source, cwd=tmp_path)
+    shutil.copy(ROOT / "examples/moulds.csv", tmp_path)
+    printed = run(tmp_path / "env/bin/resched", "solve", "moulds.csv", "-o", "a.png", cwd=tmp_path)
+    assert "makespan" in printed and (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+    assert "nbdev" not in run(tmp_path / "env/bin/pip", "list", cwd=tmp_path)
+    assert list(tmp_path.glob("env/lib/*/site-packages/resched/py.typed"))
