@@ -98,7 +98,7 @@ def common_denominator(values: Sequence[Fraction]) -> tuple[Array, Fraction]:
     ticks = [value.numerator * (scale // value.denominator) for value in values]
     return widen(np.array(ticks, dtype=object)), Fraction(1, scale)
 
-# %% ../../nbs/model/05_time.ipynb #9b8fe150
+# %% ../../nbs/model/05_time.ipynb #0db50729
 _INTEGERS = int, np.integer
 _FLOATS = float, np.floating
 
@@ -153,7 +153,7 @@ def _checked(column: Array | list[Any], argument: str, names: Sequence[str] | No
                 values = np.array([*map(int, column)], dtype=object)
         elif all(_is_number(kind) and issubclass(kind, _INTEGERS + _FLOATS) for kind in kinds):
             floats_only = all(issubclass(kind, _FLOATS) for kind in kinds)
-            if floats_only or all(abs(v) <= 2**53 for v in column if isinstance(v, _INTEGERS)):
+            if floats_only or all(abs(int(v)) <= 2**53 for v in column if isinstance(v, _INTEGERS)):
                 values = values.astype(float)
     native = values.dtype != object
     suspects = np.flatnonzero(~np.isfinite(values) | (values < 0)) if native else range(len(values))
