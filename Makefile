@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-packaging lint notebooks bench
+.PHONY: demo test test-packaging test-site docs lint notebooks bench
 
 demo: .venv/has-runtime  ## schedule an example and draw it in build/moulds.png
 	@mkdir -p build
@@ -13,6 +13,12 @@ test: .venv/has-dev  ## run every notebook, then the package's tests and the che
 
 test-packaging: .venv/has-dev  ## install a wheel and a git URL in new environments, and run them
 	$(BIN)/pytest -q -n auto -m packaging
+
+docs: .venv/has-docs  ## build the site into _docs/
+	$(BIN)/python -m docs.build
+
+test-site: docs .venv/has-dev .venv/has-browser  ## open the built site in Chromium
+	$(BIN)/pytest -q -n auto -m site
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

@@ -10,6 +10,7 @@ from .model.instance import Instance
 from .model.schedule import Schedule
 from .model.verify import verify
 from .paper.bounds import lower_bound
+from .paper.explain import explain
 from .paper.fptas import fptas
 from .paper.shop_methods import open_shop
 from .paper.subset_sum import subset_sum
@@ -22,6 +23,7 @@ __all__ = [
     "InputError",
     "Instance",
     "Schedule",
+    "explain",
     "fptas",
     "lower_bound",
     "open_shop",

@@ -33,7 +33,7 @@ from resched.plots.style import (
 
 BLUE, RED = PALETTE[5:]
 
-# %% ../../nbs/plots/72_figures.ipynb #86167bdf
+# %% ../../nbs/plots/72_figures.ipynb #d91fa383
 def group_names(instance: Instance) -> list[str]:
     """The resource of each group, or the name of its only job."""
     alone = np.flatnonzero(instance.group >= len(instance.labels))
@@ -75,7 +75,7 @@ def draw_bound_terms(instances: dict[str, Instance]) -> None:
         ax.set_title(title, size=10, loc="left")
         ax.margins(x=0.2)
 
-# %% ../../nbs/plots/72_figures.ipynb #7bfdcb5d
+# %% ../../nbs/plots/72_figures.ipynb #43a6491c
 def draw_kept_sums(
     weights: Array, stages: Sequence[tuple[Sequence[int], Array]], capacity: int, width: int
 ) -> None:
@@ -120,7 +120,7 @@ def draw_ratios(epsilons: Array, ratios: Array) -> None:
     ax.legend(frameon=False)
     tidy(ax)
 
-# %% ../../nbs/plots/72_figures.ipynb #a339edb6
+# %% ../../nbs/plots/72_figures.ipynb #231b616f
 def draw_shop(
     ax: Axes, shop: OpenShop, names: Sequence[str], resources: int, shown: Array | None = None
 ) -> None:

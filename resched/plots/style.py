@@ -17,7 +17,7 @@ from matplotlib.collections import PolyCollection
 from ..model.arrays import Array
 from ..model.text import printable
 
-# %% ../../nbs/plots/70_style.ipynb #ec522ffe
+# %% ../../nbs/plots/70_style.ipynb #0ba90673
 PALETTE = ("#E69F00", "#56B4E9", "#009E73", "#CC79A7", "#F0E442", "#0072B2", "#D55E00")
 GREY, INK = "#CCCCCC", "#222222"
 COLOURS = np.array([*PALETTE, GREY])

@@ -1,0 +1,98 @@
+"""Build the site into _docs/: nbdev's documentation pass, a change of dialect, then Sphinx."""
+
+import ast
+import os
+import re
+import shutil
+import sys
+from pathlib import Path
+
+import nbformat
+import yaml
+from nbdev.serve import proc_nbs
+from nbformat import NotebookNode
+from sphinx.cmd.build import build_main
+
+DOCS = Path(__file__).resolve().parent
+ROOT = DOCS.parent
+NBS, WORK, SITE = ROOT / "nbs", ROOT / "build/site", ROOT / "_docs"
+STAGE = WORK / "pages"
+
+LINK = re.compile(r"(?<=\]\()([\w./-]+\.(?:md|ipynb))")
+CAPTION = re.compile(r"\*Figure: (.*?)\*(?:\n\n|$)", re.S)
+STATEMENT = re.compile(r"^\*\*(Lemma|Theorem) (\d+)\b", re.M)
+MENTION = re.compile(r"\[(Lemma) (\d+)\]\(.*?\)|(?<![*\[])\b(Lemma) (\d+)\b")
+
+
+def staged(source: Path) -> Path:
+    """Notebooks and Markdown pages share one tree on the site."""
+    return STAGE / source.relative_to(NBS if source.is_relative_to(NBS) else DOCS)
+
+
+def adapt_prose(text: str, source: Path) -> str:
+    """Point links at the staged pages, and link each mention of a lemma to its statement."""
+
+    def relink(match: re.Match[str]) -> str:
+        target = staged((source.parent / match[0]).resolve())
+        return Path(os.path.relpath(target, staged(source).parent)).as_posix()
+
+    def mention(match: re.Match[str]) -> str:
+        number = match[2] or match[4]
+        return f"[Lemma {number}](#lemma-{number})"
+
+    text = MENTION.sub(mention, LINK.sub(relink, text))
+    return STATEMENT.sub(lambda match: f"({match[1].lower()}-{match[2]})=\n{match[0]}", text)
+
+
+def only_imports(code: str) -> bool:
+    return all(isinstance(node, ast.Import | ast.ImportFrom) for node in ast.parse(code).body)
+
+
+def adapt_notebook(path: Path, source: Path) -> NotebookNode:
+    """Turn what nbdev leaves for Quarto into what MyST reads."""
+    notebook = nbformat.read(path, as_version=4)
+    cells: list[NotebookNode] = []
+    for cell in notebook.cells:
+        if cell.cell_type == "raw":
+            front = next(yaml.safe_load_all(cell.source))
+            cell = nbformat.v4.new_markdown_cell(f"# {front['title']}\n\n*{front['description']}*")
+        elif cell.cell_type == "code":
+            cell.source = re.sub(r"^#\|.*\n?", "", cell.source, flags=re.M)
+            if only_imports(cell.source):
+                continue
+            if cell.source.startswith("show_"):  # a table or a plot of stored results
+                cell.metadata.tags = ["remove-input"]
+        else:
+            if caption := CAPTION.match(cell.source):
+                words = " ".join(caption[1].split())
+                cells[-1].metadata.mystnb = {"image": {"alt": words}, "figure": {"caption": words}}
+                cell.source = cell.source[caption.end() :]
+            cell.source = adapt_prose(cell.source, source)
+        cells.append(cell)
+    if source == NBS / "index.ipynb":
+        cells.append(nbformat.v4.new_markdown_cell((DOCS / "contents.txt").read_text("utf-8")))
+    notebook.cells = cells
+    notebook.metadata.language_info = {"name": "python", "pygments_lexer": "python"}
+    return notebook
+
+
+def main() -> int:
+    for folder in (WORK, SITE):
+        shutil.rmtree(folder, ignore_errors=True)
+    processed = Path(proc_nbs(force=True))
+    for path in processed.rglob("*.ipynb"):
+        source = NBS / path.relative_to(processed)
+        staged(source).parent.mkdir(parents=True, exist_ok=True)
+        nbformat.write(adapt_notebook(path, source), staged(source))
+    for source in DOCS.glob("*.md"):
+        staged(source).write_text(adapt_prose(source.read_text("utf-8"), source), "utf-8")
+    # MyST-NB writes beside the output folder, so that folder moves into place afterwards.
+    folders = ["-c", DOCS, "-d", WORK / "doctrees", STAGE, WORK / "html"]
+    if status := build_main(["-W", "-q", *map(str, folders)]):
+        return status
+    (WORK / "html").rename(SITE)
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
