@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-NAMES = ["paper"]
+NAMES = ["paper", "files"]
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"unknown benchmark {', '.join(unknown)}; choose from {', '.join(NAMES)}")

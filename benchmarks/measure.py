@@ -1,5 +1,6 @@
 """Clocks, scales and tables that all benchmarks share."""
 
+import csv
 import os
 import time
 import tracemalloc
@@ -9,6 +10,8 @@ from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
+
+from resched.model.text import aligned
 
 T = TypeVar("T")
 RESULTS = Path(__file__).parent / "results"
@@ -50,9 +53,11 @@ def public_data() -> Path | None:
 
 
 def save_table(name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Print a Markdown table, and store it for the site."""
-    lines = [header, ["---"] * len(header), *rows]
-    text = "".join("| " + " | ".join(map(str, line)) + " |\n" for line in lines)
-    print(text, flush=True)
-    RESULTS.mkdir(exist_ok=True)
-    (RESULTS / f"{name}.md").write_text(text, encoding="utf-8")
+    """Print a table, and store it for the site with three digits in each float."""
+    lines = [
+        header,
+        *([f"{x:.3g}" if isinstance(x, float) else str(x) for x in row] for row in rows),
+    ]
+    print(*aligned(lines, left={0}), sep="\n", end="\n\n", flush=True)
+    with open(RESULTS / f"{name}.csv", "w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(lines)

@@ -5,7 +5,8 @@ __version__ = "0.1.0"
 from typing import TYPE_CHECKING, Any
 
 from .io.read import read
-from .model.errors import InfeasibleSchedule, InputError
+from .io.write import write
+from .model.errors import InfeasibleSchedule, InputError, InputWarning
 from .model.instance import Instance
 from .model.schedule import Schedule
 from .model.verify import verify
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 __all__ = [
     "InfeasibleSchedule",
     "InputError",
+    "InputWarning",
     "Instance",
     "Schedule",
     "explain",
@@ -31,6 +33,7 @@ __all__ = [
     "read",
     "subset_sum",
     "verify",
+    "write",
 ]
 
 

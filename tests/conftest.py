@@ -23,3 +23,15 @@ def data():
     if not os.environ.get("RESCHED_DATA"):
         pytest.skip("RESCHED_DATA is not set, so the public instances are not tested")
     return Path(os.environ["RESCHED_DATA"])
+
+
+@pytest.fixture(scope="session")
+def saved(tmp_path_factory):
+    """Put text or bytes in a scratch file, and return its path."""
+    folder = tmp_path_factory.mktemp("files")
+
+    def save(content, name="jobs.csv"):
+        (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return folder / name
+
+    return save

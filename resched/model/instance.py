@@ -17,7 +17,7 @@ from .errors import InputError, shown
 from .labels import number_groups
 from .time import Clock, to_ticks
 
-# %% ../../nbs/model/01_instance.ipynb #5a0e11a2
+# %% ../../nbs/model/01_instance.ipynb #d9382589
 class Instance:
     """Jobs to schedule on identical machines. Immutable and picklable.
 
@@ -39,6 +39,10 @@ class Instance:
     clock: Clock
     group: Array  # resources first, by first use; then one group for each job without a resource
     labels: tuple[Hashable, ...]  # labels[k] is the resource of group k
+    origin: str | None = (
+        None  # the file that `read` took the jobs from; `write` will not replace it
+    )
+    machines_stated: bool = True  # False if `read` had to assume two machines
     _names: tuple[str, ...] | None
 
     def __init__(

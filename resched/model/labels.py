@@ -14,7 +14,7 @@ import numpy as np
 from .arrays import Array, as_column
 from .errors import InputError, shown
 
-# %% ../../nbs/model/06_labels.ipynb #57ea1feb
+# %% ../../nbs/model/06_labels.ipynb #8602c500
 def _is_blank(label: Any) -> bool:
     try:
         return label is None or (isinstance(label, str) and not label) or bool(label != label)
@@ -38,8 +38,11 @@ def _number_array(column: Array) -> tuple[Array, list[Any]]:
 
 
 def _number_list(column: list[Any]) -> tuple[Array, list[Any]]:
+    first: dict[Any, int] = {}
     try:
-        number = dict.fromkeys(column, -1)
+        leader = np.fromiter(
+            map(first.setdefault, column, range(len(column))), np.intp, len(column)
+        )
     except TypeError:
         for job, label in enumerate(column):
             try:
@@ -50,9 +53,10 @@ def _number_list(column: list[Any]) -> tuple[Array, list[Any]]:
                     "a job may hold only one resource"
                 ) from None
         raise
-    labels = [label for label in number if not _is_blank(label)]
-    number.update(zip(labels, range(len(labels))))
-    return np.fromiter(map(number.__getitem__, column), np.intp, len(column)), labels
+    labels = [label for label in first if not _is_blank(label)]
+    number = np.full(len(column), -1)
+    number[[first[label] for label in labels]] = np.arange(len(labels))
+    return number[leader], labels
 
 
 def number_groups(resources: Iterable[Any] | None, n: int) -> tuple[Array, tuple[Hashable, ...]]:

@@ -1,0 +1,54 @@
+"""A large CSV from file to file, beside the csv module alone."""
+
+import csv
+import subprocess
+import sys
+from collections import deque
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from .families import uniform
+from .measure import save_table, timed
+
+# The command runs under a small parent, because a child's peak memory starts at its parent's.
+WITH_PEAK = """
+import resource, subprocess, sys
+subprocess.run([sys.executable, "-m", "resched", *sys.argv[1:]], check=True, stdout=subprocess.DEVNULL)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+"""
+
+
+def command(*arguments: object) -> int:
+    """Run the command line in a new process, and return its peak memory in bytes."""
+    return int(subprocess.check_output([sys.executable, "-c", WITH_PEAK, *map(str, arguments)]))
+
+
+def csv_alone(jobs: Path, rows: list[list[str]]) -> None:
+    """Read the jobs and keep nothing; write rows that are already text."""
+    with open(jobs, newline="") as file:
+        deque(csv.reader(file), maxlen=0)
+    with open(jobs.with_name("copy.csv"), "w", newline="") as file:
+        csv.writer(file).writerows(rows)
+
+
+def main() -> None:
+    table = []
+    for n, kind in [(10**5, "whole"), (10**6, "whole"), (10**6, "two decimals")]:
+        durations, resources = uniform(n, 10**6, n // 10)
+        values = durations if kind == "whole" else durations / 100
+        with TemporaryDirectory() as folder:
+            jobs, plan = Path(folder, "jobs.csv"), Path(folder, "plan.csv")
+            lines = (
+                f"job {j},{p},tool {k}\n"
+                for j, (p, k) in enumerate(zip(values.tolist(), resources))
+            )
+            jobs.write_text("job,duration,resource\n" + "".join(lines))
+            ours, peak = timed(partial(command, "solve", jobs, "-o", plan))
+            command("verify", jobs, plan)
+            with open(plan, newline="") as file:
+                theirs, _ = timed(partial(csv_alone, jobs, list(csv.reader(file))))
+        table.append((n, kind, ours, theirs, ours / theirs, peak / 1e6))
+    save_table(
+        "files", ("jobs", "durations", "resched, s", "csv module, s", "ratio", "peak MB"), table
+    )
