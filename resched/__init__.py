@@ -4,6 +4,10 @@ __version__ = "0.1.0"
 
 from typing import TYPE_CHECKING, Any
 
+from .beyond.group_technology import group_technology
+from .beyond.max_load import max_load
+from .beyond.one_split import one_split
+from .beyond.solve import solve
 from .io.read import read
 from .io.write import write
 from .model.errors import InfeasibleSchedule, InputError, InputWarning
@@ -27,10 +31,14 @@ __all__ = [
     "Schedule",
     "explain",
     "fptas",
+    "group_technology",
     "lower_bound",
+    "max_load",
+    "one_split",
     "open_shop",
     "plot_gantt",
     "read",
+    "solve",
     "subset_sum",
     "verify",
     "write",

@@ -130,3 +130,9 @@ def interrupt_on_a_terminal(arguments, once):
 
 def test_waiting_shows_a_status_line_and_ctrl_c_exits_with_130():
     assert interrupt_on_a_terminal(["solve", "-"], once=b"reading") == (130, b"")
+
+
+def test_ctrl_c_in_a_search_gives_the_best_schedule_so_far(saved):
+    path = saved("".join(f"{pow(7, k, 10**45 + 9)}\n" for k in range(60, 150)))
+    status, out = interrupt_on_a_terminal(["solve", path, "--time-limit", 600, "--json"], b"gap ")
+    assert status == 0 and json.loads(out)["gap"] < 1e-4

@@ -5,14 +5,17 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../../nbs/cli/80_main.ipynb #dd95bafb
+# %% ../../nbs/cli/80_main.ipynb #fad79d98
 import os
+import signal
 import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
 from io import TextIOWrapper
+from threading import Event, current_thread, main_thread
 
+from ..beyond.solve import solve
 from .arguments import READING, make_parser
 from .terminal import Status, counted, summary
 from ..io.json_file import json_lines
@@ -21,11 +24,11 @@ from ..io.read import read
 from ..io.write import check_target, write
 from ..model.errors import InfeasibleSchedule, InputError, InputWarning
 from ..model.instance import Instance
-from ..model.text import format_time
+from ..model.schedule import Schedule
+from ..model.text import format_gap, format_time
 from ..paper.explain import explain
-from ..paper.fptas import fptas
 
-# %% ../../nbs/cli/80_main.ipynb #a87463b4
+# %% ../../nbs/cli/80_main.ipynb #21bfd1f2
 def _jobs(options: Namespace, status: Status) -> Instance:
     if options.file == "-" and sys.stdin.isatty():
         raise InputError("standard input is a terminal; name a file, or pipe one in")
@@ -33,12 +36,38 @@ def _jobs(options: Namespace, status: Status) -> Instance:
     return read(options.file, **{keyword: getattr(options, keyword) for keyword in READING})
 
 
+def _search(jobs: Instance, options: Namespace, status: Status) -> Schedule:
+    """`solve`, with its gap on the status line. Ctrl-C ends the search, and a second one aborts."""
+    pressed = Event()
+
+    def on_interrupt(*_: object) -> None:
+        if pressed.is_set():
+            raise KeyboardInterrupt
+        pressed.set()
+
+    def progress(gap: float) -> bool:
+        status.text = f"gap {format_gap(gap)}; Ctrl-C keeps the best so far"
+        return pressed.is_set()
+
+    status.text = "solving"
+    before = (
+        signal.signal(signal.SIGINT, on_interrupt) if current_thread() is main_thread() else None
+    )
+    try:
+        schedule = solve(jobs, eps=options.eps, time_limit=options.time_limit, progress=progress)
+    finally:
+        if before is not None:
+            signal.signal(signal.SIGINT, before)
+    if pressed.is_set():
+        status.say("resched: interrupted; this is the best schedule so far")
+    return schedule
+
+
 def _solve(options: Namespace, status: Status) -> Iterable[str]:
     for path in options.output:
         check_target(path, 0 if options.file == "-" else options.file)
     jobs = _jobs(options, status)
-    status.text = "solving"
-    schedule = fptas(jobs, options.eps or 1e-4)
+    schedule = _search(jobs, options, status)
     for path in options.output:
         status.text = f"writing {path}"
         write(schedule, path, resource_lanes=options.resource_lanes)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['split', 'machine_of', 'auxiliary_shop', 'expand', 'Run', 'run_fptas', 'fptas']
 
-# %% ../../nbs/paper/14_fptas.ipynb #53223af5
+# %% ../../nbs/paper/14_fptas.ipynb #b5a665ec
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -16,7 +16,7 @@ from ..model.instance import Instance
 from ..model.schedule import Schedule
 from ..model.time import Number
 from .bounds import require_instance, trivial_schedule
-from .shop_methods import FASTEST, OpenShop, solve_shop
+from .shop_methods import FASTEST, OpenShop, check_method, solve_shop
 from .subset_sum import Subset, positive_eps, theorem1
 
 # %% ../../nbs/paper/14_fptas.ipynb #8d22ffca
@@ -44,7 +44,7 @@ def expand(instance: Instance, machine: Array, shop: OpenShop) -> Array:
     sizes = np.column_stack([shop.a, shop.b]).ravel()
     return fill_blocks(2 * instance.group + machine, instance.ticks, opens, sizes)
 
-# %% ../../nbs/paper/14_fptas.ipynb #136673e1
+# %% ../../nbs/paper/14_fptas.ipynb #8821a939
 @dataclass(frozen=True, eq=False)
 class Run:
     """One run of Algorithm FPTAS, in ticks. The trivial cases have no `h1` and no `shop`."""
@@ -67,13 +67,14 @@ def run_fptas(instance: Instance, eps: Fraction, method: str = FASTEST) -> Run:
     return Run(eps, Schedule.from_ticks(instance, machine, start, bound), h1, shop)
 
 
-def fptas(instance: Instance, eps: Number) -> Schedule:
+def fptas(instance: Instance, eps: Number, *, method: str = FASTEST) -> Schedule:
     """Chen and Strusevich's FPTAS for two machines: ``makespan <= (1 + eps) * optimum``.
 
-    Takes O(n/eps) time and O(n + 1/eps) memory, for `eps` up to 1.
+    Takes O(n/eps) time and O(n + 1/eps) memory, for `eps` up to 1. `method` is that of
+    `open_shop`; it changes the order of the jobs, and never the makespan.
 
     Raises:
         InputError: There are not two machines, or `eps` is not positive or is past the memory limit.
     """
     require_instance(instance, two_machines_for="fptas")
-    return run_fptas(instance, positive_eps(eps)).schedule
+    return run_fptas(instance, positive_eps(eps), check_method(method)).schedule

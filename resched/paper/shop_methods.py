@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['METHODS', 'FASTEST', 'OpenShop', 'check_method', 'solve_shop', 'open_shop']
 
-# %% ../../nbs/paper/18_shop_methods.ipynb #c4d2db69
+# %% ../../nbs/paper/18_shop_methods.ipynb #354d5c35
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -15,10 +15,17 @@ import numpy as np
 from ..model.arrays import Array, as_column
 from ..model.errors import InputError, shown
 from ..model.time import to_ticks
+from .more_shops import de_werra, khramova_chernykh, pinedo_schrage, soper
 from .open_shop import gonzalez_sahni
 
-# %% ../../nbs/paper/18_shop_methods.ipynb #e47b203a
-METHODS = {"gonzalez-sahni": gonzalez_sahni}
+# %% ../../nbs/paper/18_shop_methods.ipynb #ad9abe92
+METHODS = {
+    "gonzalez-sahni": gonzalez_sahni,
+    "pinedo-schrage": pinedo_schrage,
+    "de-werra": de_werra,
+    "soper": soper,
+    "khramova-chernykh": khramova_chernykh,
+}
 FASTEST = "gonzalez-sahni"
 
 
@@ -54,7 +61,8 @@ def open_shop(a: Iterable[Any], b: Iterable[Any], method: str = FASTEST) -> Open
     Args:
         a: The length of each job's operation on the first machine, 0 or more.
         b: The same on the second machine.
-        method: The construction to use.
+        method: The construction: "gonzalez-sahni", "pinedo-schrage", "de-werra", "soper" or
+            "khramova-chernykh", each after those authors. The default is the fastest.
     """
     first = to_ticks(as_column(a, "a"), "a")[0]
     second = to_ticks(as_column(b, "b", len(first)), "b")[0]

@@ -46,7 +46,7 @@ def thin_bands(weights: Array, capacity: int, width: int) -> Array:
             keep[members[by_size[k:-k]]] = False
     return np.flatnonzero(keep)
 
-# %% ../../nbs/paper/12_subset_sum.ipynb #66c5dd35
+# %% ../../nbs/paper/12_subset_sum.ipynb #b7efbedc
 MEMORY_LIMIT = 2**31  # bytes
 
 
@@ -61,13 +61,13 @@ def _bytes_per_sum(weights: Array, capacity: int) -> int:
     return 80 + (5 * sys.getsizeof(capacity) if weights.dtype == object else 0)
 
 
-def too_fine(weights: Array, capacity: int) -> InputError:
+def too_fine(weights: Array, capacity: int, also: str = "") -> InputError:
     """The refusal of an eps that is past the memory limit, naming one that is not."""
     least = 4.01 * _bytes_per_sum(weights, capacity) / MEMORY_LIMIT  # 2K <= 4 / eps + 2
     digit = 10 ** math.floor(math.log10(least))
     return InputError(
         f"eps is too small for these numbers: it could need more than the memory limit of "
-        f"{MEMORY_LIMIT >> 30} GiB; eps={math.ceil(least / digit) * digit:.1g} or more would fit"
+        f"{MEMORY_LIMIT >> 30} GiB; eps={math.ceil(least / digit) * digit:.1g} or more would fit{also}"
     )
 
 

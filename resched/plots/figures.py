@@ -4,7 +4,8 @@
 
 # %% auto #0
 __all__ = ['BLUE', 'RED', 'group_names', 'draw_jobs', 'draw_clash', 'draw_bound_terms', 'draw_kept_sums', 'draw_cases',
-           'draw_ratios', 'draw_shop', 'draw_construction', 'draw_blocks_and_jobs']
+           'draw_ratios', 'draw_shop', 'draw_construction', 'draw_blocks_and_jobs', 'draw_all_splits', 'draw_meeting',
+           'draw_one_shop', 'draw_schedules']
 
 # %% ../../nbs/plots/72_figures.ipynb #167fda7c
 from collections.abc import Sequence
@@ -159,3 +160,41 @@ def draw_blocks_and_jobs(shop: OpenShop, schedule: Schedule) -> None:
     plot_gantt(schedule, bottom)
     bottom.set_title("Step 3: each operation opens into its jobs", size=10, loc="left")
     draw_shop(top, shop, group_names(schedule.instance), len(schedule.instance.labels))
+
+# %% ../../nbs/plots/72_figures.ipynb #fcd7be06
+def draw_all_splits(loads: Sequence[int], makespans: Sequence[int]) -> None:
+    """The makespan of each split against its first load."""
+    _, ax = subplots(2.4)
+    ax.scatter(loads, makespans, s=16, color=BLUE)
+    ax.set(xlabel="hours of work on M1", ylabel="makespan")
+    tidy(ax)
+
+
+def draw_meeting(xs: Array, ys: Array, capacity: int, best: tuple[int, int]) -> None:
+    """All pairs of sums of two halves, the capacity, and the partner of each left sum."""
+    _, ax = subplots(3)
+    ax.scatter(*np.meshgrid(xs, ys), s=12, color=GREY)
+    ax.scatter(xs, [ys[ys <= capacity - x].max() for x in xs], s=22, color=BLUE)
+    ax.scatter(*best, s=130, facecolor="none", edgecolor=RED, linewidth=1.5)
+    ax.plot([0, capacity], [capacity, 0], "--", color=INK, linewidth=1)
+    ax.text(2, capacity - 0.5, f"x + y = {capacity}", size=9)
+    ax.set(xlabel="x, a sum of the left half", ylabel="y, a sum of the right half")
+    tidy(ax)
+
+# %% ../../nbs/plots/72_figures.ipynb #5217f517
+def draw_one_shop(shop: OpenShop) -> None:
+    """An open-shop schedule, with its jobs numbered from 1."""
+    _, ax = subplots(1.35)
+    draw_shop(ax, shop, [str(job + 1) for job in range(len(shop.a))], len(shop.a))
+
+
+def draw_schedules(schedules: dict[str, Schedule]) -> None:
+    """Several schedules of one instance, on one time axis."""
+    _, axes = subplots(0.5 + 0.95 * len(schedules), len(schedules), sharex=True)
+    longest = max(float(schedule.makespan) for schedule in schedules.values())
+    for ax, (title, schedule) in zip(axes, schedules.items()):
+        plot_gantt(schedule, ax)
+        ax.set(xlabel="", xlim=(0, 1.02 * longest))
+        ax.set_title(f"{title}: {schedule.makespan}", size=10, loc="left")
+        if legend := ax.get_legend():
+            legend.remove()

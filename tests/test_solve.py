@@ -1,0 +1,139 @@
+"""solve on two machines."""
+
+import json
+import random
+from fractions import Fraction
+from itertools import count
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from resched import InputError, Instance, read, solve
+from resched.model.brute_force import brute_force
+
+from .oracles import (
+    assert_feasible,
+    assert_honest,
+    epsilons,
+    instances,
+    published_two_machine_instances,
+    two_machine_optimum,
+)
+
+
+def wide(n, bits, seed=0):
+    rng = random.Random(seed)
+    return Instance([rng.getrandbits(bits) for _ in range(n)])
+
+
+@given(instances(max_size=6))
+def test_against_a_search_over_schedules(instance):
+    assert_honest(schedule := solve(instance), brute_force(instance).makespan)
+    assert schedule.optimal
+
+
+@given(instances(max_size=14), epsilons | st.just(0))
+def test_eps_is_a_promise(instance, eps):
+    schedule = solve(instance, eps=eps)
+    assert_honest(schedule, two_machine_optimum(instance))
+    assert schedule.makespan <= (1 + eps) * schedule.lower_bound
+
+
+@st.composite
+def structured(draw):
+    """Too many jobs for the first exact search, with few distinct sums."""
+    rng = draw(st.randoms(use_true_random=True))
+    shapes = [
+        lambda: 10**9 + rng.randrange(12),
+        lambda: 10**6 * rng.randint(1, 6) + rng.randrange(3),
+        lambda: 60 * rng.randint(1, 50) + (rng.random() < 0.06) * rng.randrange(60),
+        lambda: rng.choice([10**6 + 3, 700_001, 2**70]),
+        lambda: rng.choice([10**12 + rng.randrange(3), rng.randrange(9)]),
+    ]
+    shape = draw(st.sampled_from(shapes))
+    return Instance([shape() for _ in range(rng.randint(25, 45))])
+
+
+@settings(max_examples=60)
+@given(structured(), st.integers(1, 40))
+def test_claims_are_true_wherever_the_search_stops(instance, patience):
+    optimum = two_machine_optimum(instance)
+    assert_honest(schedule := solve(instance, eps=0), optimum)
+    assert schedule.optimal
+    with pytest.MonkeyPatch.context() as patch:  # a clock that gains a second each time it is read
+        patch.setattr("time.monotonic", count().__next__)
+        hurried = solve(instance, time_limit=patience**2 / 4)
+    assert_honest(hurried, optimum)
+
+
+@given(st.lists(st.floats(0, 1e9), max_size=10))
+def test_the_bound_holds_for_floats_as_given(durations):
+    schedule = solve(instance := Instance(durations), eps=0)
+    assert_feasible(schedule)
+    assert schedule.optimal and schedule.gap < 1e-13
+    if instance.clock.binary:
+        assert schedule.lower_bound <= two_machine_optimum(instance) <= schedule.makespan
+
+
+def test_the_default_is_repeatable_and_within_its_promise(monkeypatch):
+    monkeypatch.setattr("resched.beyond.solve.DEFAULT_STEPS", 10**6)
+    first, second = solve(wide(70, 120)), solve(wide(70, 120))
+    assert (first.start == second.start).all() and not first.optimal and first.gap <= 1e-4
+
+
+def test_theorem_1_is_the_safety_net(monkeypatch):
+    monkeypatch.setattr("resched.beyond.two_machines.Split.rechoose", lambda *arguments: None)
+    monkeypatch.setattr("resched.beyond.solve.DEFAULT_STEPS", 0)
+    assert all(solve(wide(30, 48, seed)).gap <= 1e-4 for seed in range(5))
+    assert solve(wide(80, 48), eps=Fraction(1, 10**5)).gap <= 1e-5
+
+
+@pytest.mark.parametrize("n", [40, 200, 5000])
+def test_48_bits_are_solved_exactly(n):
+    assert_feasible(schedule := solve(wide(n, 48), eps=0))
+    assert schedule.optimal and (n == 40 or schedule.makespan == (schedule.instance.total + 1) // 2)
+
+
+def test_a_promise_out_of_reach_is_refused_unless_time_is_limited():
+    with pytest.raises(InputError, match=r"memory limit.*eps=\de-07"):
+        solve(wide(90, 150), eps=0)
+    assert solve(wide(90, 150), eps=7e-7).gap <= 7e-7
+    assert_feasible(schedule := solve(wide(90, 150), eps=0, time_limit=0.05))
+    assert not schedule.optimal
+
+
+def test_progress_can_end_the_search():
+    gaps = []
+    schedule = solve(
+        wide(90, 150), time_limit=1e9, progress=lambda gap: gaps.append(gap) or len(gaps) > 2
+    )
+    assert gaps == sorted(gaps, reverse=True) and schedule.gap == pytest.approx(gaps[-1])
+
+
+@pytest.mark.parametrize("argument", ["eps", "time_limit"])
+@pytest.mark.parametrize("value", [-1, float("nan"), "1", True])
+def test_bad_arguments_are_named(argument, value):
+    with pytest.raises(InputError, match=f"{argument} must be"):
+        solve(Instance([1]), **{argument: value})
+
+
+def test_a_large_instance_with_resources():
+    rng = np.random.default_rng(0)
+    schedule = solve(Instance(rng.integers(1, 10**6, 10**5), rng.integers(0, 999, 10**5)))
+    assert_feasible(schedule)
+    assert schedule.makespan == (schedule.instance.total + 1) // 2 and schedule.optimal
+
+
+def test_published_optima_are_proved(data):
+    for instance, optimum in published_two_machine_instances(data):
+        assert_honest(schedule := solve(instance), optimum)
+        assert schedule.optimal
+
+
+def test_real_test_timings(data):
+    for path in sorted(data.glob("test_durations/*.json")):
+        assert_feasible(schedule := solve(read(path)))
+        half = sum(dict(json.loads(path.read_text())).values()) / 2
+        assert schedule.gap < 1e-9 and schedule.makespan >= half * (1 - 1e-12)
