@@ -136,3 +136,11 @@ def test_ctrl_c_in_a_search_gives_the_best_schedule_so_far(saved):
     path = saved("".join(f"{pow(7, k, 10**45 + 9)}\n" for k in range(60, 150)))
     status, out = interrupt_on_a_terminal(["solve", path, "--time-limit", 600, "--json"], b"gap ")
     assert status == 0 and json.loads(out)["gap"] < 1e-4
+
+
+@pytest.mark.parametrize("machines", [1, 3, 10**20])
+def test_any_number_of_machines(run, tmp_path, machines):
+    plans = [tmp_path / f"a.{suffix}" for suffix in ("csv", "json", "png")]
+    assert run("solve", MOULDS, "--machines", machines, *(f"-o{plan}" for plan in plans))[0] == 0
+    assert run("verify", MOULDS, plans[0])[0] == run("verify", MOULDS, plans[1])[0] == 0
+    assert run("verify", MOULDS, plans[0], "--machines", 2)[0] == (machines > 2)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['STEP_SECONDS', 'Plan', 'Progress', 'Stop', 'Search']
 
-# %% ../../nbs/beyond/49_search.ipynb #1f4d4823
+# %% ../../nbs/beyond/49_search.ipynb #78b43784
 import math
 import time
 from collections.abc import Callable
@@ -13,12 +13,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeAlias
 
+from .group_technology import in_blocks, longest_first
 from .split_bounds import divisor, round_up
 from ..model.arrays import Array
 from ..model.instance import Instance
 from ..paper.bounds import whole_bound
+from ..paper.kept_sums import unmetered
 
-# %% ../../nbs/beyond/49_search.ipynb #ae6cf1c3
+# %% ../../nbs/beyond/49_search.ipynb #7ff2a9c5
 STEP_SECONDS = 3e-8
 
 Plan: TypeAlias = Callable[[], tuple[Array, Array]]  # makes each job's machine and start
@@ -62,6 +64,18 @@ class Search:
         if makespan < self.makespan:
             self.makespan, self.plan = makespan, plan
             self.prove(self.bound)
+
+    def keep(self, machine: Array, start: Array) -> None:
+        """`record`, for a plan that is already timed."""
+        self.record(int((start + self.instance.ticks).max()), lambda: (machine, start))
+
+    def whole_groups(self) -> tuple[Array, Array]:
+        """Group technology's plan. A limit may stop it only if it is slow and 2m/(m+1) holds already."""
+        jobs, m = self.instance, self.instance.machines
+        optional = len(jobs.group_ticks) > 2**14 and (m + 1) * self.makespan <= 2 * m * self.bound
+        return in_blocks(
+            jobs, *longest_first(jobs.group_ticks, m, self.spend if optional else unmetered)
+        )
 
     def prove(self, bound: int) -> None:
         """Keep a proved lower bound, rounded up by Lemma 2."""

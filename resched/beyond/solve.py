@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['DEFAULT_STEPS', 'solve']
 
-# %% ../../nbs/beyond/48_solve.ipynb #a522bb42
+# %% ../../nbs/beyond/48_solve.ipynb #d28b5f18
 import math
 import time
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
+from .many_machines import spread
 from .search import STEP_SECONDS, Progress, Search, Stop
 from .two_machines import balance
 from ..model.errors import InputError, shown
@@ -20,7 +21,7 @@ from ..model.schedule import Schedule
 from ..model.time import Number, as_fraction, complaint
 from ..paper.bounds import require_instance
 
-# %% ../../nbs/beyond/48_solve.ipynb #41458722
+# %% ../../nbs/beyond/48_solve.ipynb #76fa164e
 DEFAULT_STEPS = 2**25
 
 
@@ -41,7 +42,7 @@ def solve(
 
     With no arguments the work is bounded and counted in steps, so the same input gives the same
     schedule. On two machines that schedule is within 1e-4 of the optimum, and usually proved
-    optimal.
+    optimal. On m machines, ``makespan <= 2m / (m + 1) * optimum``.
 
     Args:
         instance: The jobs.
@@ -57,14 +58,22 @@ def solve(
             the memory limit. The message then names an `eps` that fits.
     """
     began = time.monotonic()
-    require_instance(instance, "solve")
+    require_instance(instance)
     gap, seconds = _optional(eps, "eps"), _optional(time_limit, "time_limit")
-    building = len(instance) * STEP_SECONDS * (30 if instance.ticks.dtype == object else 5)
+    building = len(instance) * STEP_SECONDS * (30 if instance.ticks.dtype == object else 7)
     deadline = (
         math.inf if seconds is None else began + float(min(seconds, Fraction(10**12))) - building
     )
     search = Search(instance, deadline, progress)
+    steps = DEFAULT_STEPS + 40 * len(instance) if seconds is None else math.inf
     with suppress(Stop):
-        balance(search, gap, DEFAULT_STEPS if gap is None and seconds is None else math.inf)
+        if instance.machines != 2:
+            spread(search, gap, steps)
+        else:
+            balance(search, gap, steps if gap is None else math.inf)
+    if instance.machines == 2 and search.makespan > search.bound:
+        search.steps = math.inf
+        with suppress(Stop):
+            search.keep(*search.whole_groups())
     assert search.plan is not None
     return Schedule.from_ticks(instance, *search.plan(), search.bound)

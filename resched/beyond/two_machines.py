@@ -6,7 +6,7 @@
 __all__ = ['DEFAULT_EPS', 'PATIENCE', 'Split', 'use_order', 'use_residues', 'width_for', 'table_steps', 'use_theorem1', 'deepen',
            'balance']
 
-# %% ../../nbs/beyond/25_two_machines.ipynb #82f3c942
+# %% ../../nbs/beyond/25_two_machines.ipynb #e927791e
 import math
 from fractions import Fraction
 from itertools import count
@@ -14,7 +14,7 @@ from itertools import count
 import numpy as np
 
 from .bitset import bundles
-from .differencing import pick_core, refill
+from .differencing import best_run, pick_core, refill
 from .free_resources import time_split
 from .meet import all_sums, exact_steps, exact_subset
 from .search import Search
@@ -63,19 +63,16 @@ class Split:
         side = refill(self.weights, self.side, core, self.ceiling, keep, self.search.spend)
         self.offer(side, optimal=len(self.weights) <= min(size, keep))
 
-# %% ../../nbs/beyond/25_two_machines.ipynb #7d95bd20
+# %% ../../nbs/beyond/25_two_machines.ipynb #4a89f2b7
 def use_order(split: Split, order: Array) -> None:
     """The best run of the sorted weights, and the bounds of Lemmas 18 and 19."""
     ascending = split.weights[order]
     bound = max(counting_bound(ascending[::-1], 2), company_bound(ascending[::-1]))
     split.lower_ceiling(split.total - bound)
     split.search.spend(3 * split.pass_steps)
-    sums = np.concatenate([np.zeros(1, ascending.dtype), np.cumsum(ascending)])
-    fitting = sums.searchsorted(sums + split.ceiling, side="right") - 1
-    for last in (fitting, np.minimum(fitting + 1, len(order))):
-        first = abs(split.total - 2 * (sums[last] - sums)).argmin()
+    for room in (split.ceiling, split.total - split.ceiling):  # the run may be either side
         side = np.zeros(len(order), dtype=bool)
-        side[order[first : last[first]]] = True
+        side[order[best_run(ascending, room)]] = True
         split.offer(side)
 
 
