@@ -1,4 +1,5 @@
 import re
+from decimal import Decimal
 from fractions import Fraction
 from html import unescape
 
@@ -68,3 +69,7 @@ def test_names_stay_text():
 def test_more_machines_are_refused():
     with pytest.raises(InputError, match="explain is for two machines"):
         explain(Instance([1], machines=3), 0.1)
+
+
+def test_a_total_longer_than_any_one_duration_may_be():
+    assert "case (a)" in str(explain(Instance([Decimal("9e1000")] * 5), 0.01))

@@ -41,6 +41,13 @@ def test_each_kind_of_fault_is_rejected_by_name(change, message):
         verify(replace(GOOD, **change))
 
 
+@pytest.mark.parametrize(("durations", "at"), [([1.5, 1.5], 1e16), ([1e-20, 1e-20, 1.0], 0.0)])
+def test_jobs_that_take_time_cannot_share_an_instant(durations, at):
+    end = [at, at, 1.0][: len(durations)]
+    with pytest.raises(InfeasibleSchedule, match='"1".*does not run for its duration'):
+        verify(Schedule(Instance(durations), [0] * len(end), [at] * len(end), end))
+
+
 def test_one_tick_counts_among_huge_integers():
     big = 2**63
     with pytest.raises(InfeasibleSchedule, match="overlap"):

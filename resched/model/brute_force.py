@@ -24,13 +24,16 @@ def brute_force(instance: Instance) -> Schedule:
         nonlocal best, best_plan
         left = [job for job in range(n) if job not in plan]
         state = tuple(sorted(free)), tuple((job, ready[group[job]]) for job in left)
-        if max(free) >= best or state in seen:
+        ends = ready.copy()
+        for job in left:
+            ends[group[job]] += p[job]
+        if max(free + ends) >= best or state in seen:
             return
         seen.add(state)
         if not left:
             best, best_plan = max(free), plan
         for job in left:
-            for machine in range(len(free)):
+            for machine in sorted(range(len(free)), key=free.__getitem__):
                 start = max(free[machine], ready[group[job]])
                 now_free, now_ready = free.copy(), ready.copy()
                 now_free[machine] = now_ready[group[job]] = start + p[job]

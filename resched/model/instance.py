@@ -39,9 +39,7 @@ class Instance:
     clock: Clock
     group: Array  # resources first, by first use; then one group for each job without a resource
     labels: tuple[Hashable, ...]  # labels[k] is the resource of group k
-    origin: str | None = (
-        None  # the file that `read` took the jobs from; `write` will not replace it
-    )
+    origin: str | None = None  # the file of `read`, which `write` will not replace
     machines_stated: bool = True  # False if `read` had to assume two machines
     _names: tuple[str, ...] | None
 

@@ -76,7 +76,9 @@ class Schedule:
     start: Array  #: When each job starts.
     end: Array  #: When each job ends.
     lower_bound: Number = 0  #: No feasible schedule ends sooner than this.
-    optimal: bool = False  #: True only if it is proved that no schedule is shorter.
+    #: True only if it is proved that no schedule is shorter. Floats with more than 15 digits in their
+    #: total are first rounded up to a grid, and for them it holds up to about 1e-16 of the total a job.
+    optimal: bool = False
 
     def __post_init__(self) -> None:
         for name in ("machine", "start", "end"):

@@ -81,7 +81,7 @@ def short_decimals(values: Array) -> tuple[Array, Clock] | None:
 
 
 def on_grid(values: Array) -> tuple[Array, Clock]:
-    """Floats rounded up to a power of two that leaves their total at most 53 bits."""
+    """Floats rounded up to a power of two that leaves their total at most 2**53 ticks."""
     power = max(math.frexp(values.sum())[1] - 53, -1074)
     while True:
         # The maximum rescues a duration so small that scaling it gives 0.

@@ -43,7 +43,8 @@ def wrong_lengths(start: Array, end: Array, durations: Array) -> Array:
         start, end, durations = (np.array([*map(Fraction, c.tolist())], object) for c in columns)
         allowance = Fraction(allowance)
     slack = np.maximum(end, durations.sum()) * allowance if floats else 0
-    return (end < start) | (abs(end - start - durations) > slack)
+    too_short = np.where(durations > 0, end <= start, end < start)
+    return too_short | (abs(end - start - durations) > slack)
 
 # %% ../../nbs/model/03_verify.ipynb #9acdf1a7
 def _malformed(schedule: Schedule) -> Iterator[str]:

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..model.instance import Instance
 from ..model.time import Number
+from ..model.verify import verify
 from .bounds import require_instance
 from .fptas import Run, run_fptas
 from .report import Explanation, Line, Name, Table, number
@@ -82,7 +83,7 @@ def _story(run: Run) -> Iterator[object]:
         yield from [("No group outweighs the rest, so assumption (4) holds.",), line["(4)"]]
         yield from ["Step 1: split", _members(run, 0), _members(run, 1), line["step 1"]]
         if "case (a)" in line:
-            yield ("This is case (a) of Theorem 1: no sum that fits in $L$ is greater.",)
+            yield ("This is case (a). By Theorem 1, no sum that fits in $L$ is greater.",)
         else:
             yield ("This is case (b) of Theorem 1: the first machine is nearly full.",)
         yield line.get("case (a)") or line["case (b)"]
@@ -101,11 +102,13 @@ def explain(instance: Instance, eps: Number) -> Explanation:
     """The proof of Theorem 2 with this instance's numbers, each line checked in exact arithmetic.
 
     The result renders as maths in Jupyter and as plain text through `str`. Its `schedule` is the
-    one that ``fptas(instance, eps)`` returns.
+    one that ``fptas(instance, eps)`` returns, and has passed `verify`. That no greater sum fits in
+    case (a) rests on Theorem 1, and is not searched again.
 
     Raises:
         InputError: As for `fptas`.
     """
     require_instance(instance, two_machines_for="explain")
     run = run_fptas(instance, positive_eps(eps))
+    verify(run.schedule)
     return Explanation(run.schedule, tuple(_story(run)))

@@ -71,7 +71,8 @@ def fptas(instance: Instance, eps: Number, *, method: str = FASTEST) -> Schedule
     """Chen and Strusevich's FPTAS for two machines: ``makespan <= (1 + eps) * optimum``.
 
     Takes O(n/eps) time and O(n + 1/eps) memory, for `eps` up to 1. `method` is that of
-    `open_shop`; it changes the order of the jobs, and never the makespan.
+    `open_shop`; it changes the order of the jobs, and never the makespan. For floats that are not
+    short decimals, the guarantee is for the durations rounded up; see `Schedule.optimal`.
 
     Raises:
         InputError: There are not two machines, or `eps` is not positive or is past the memory limit.

@@ -58,7 +58,7 @@ def recover(weights: Array, capacity: int, width: int, spend: Spend = unmetered)
     a1, a2 = best_pair(
         kept_sums(left, capacity, width, spend), kept_sums(right, capacity, width, spend), capacity
     )
-    capacity = min(capacity, a1 + a2 + width - 1)  # more room would only cost time
+    capacity = min(capacity, a1 + a2 + width - 1)  # t'
     first = recover(left, capacity - a2, width, spend)
     second = recover(right, capacity - int(left[first].sum()), width, spend)
     return np.concatenate([first, second])

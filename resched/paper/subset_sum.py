@@ -123,6 +123,9 @@ def subset_sum(weights: Iterable[Any], capacity: Number, eps: Number) -> Subset:
     Takes O(min(n/eps, n + log(1/eps)/eps²)) time and O(n + 1/eps) memory. After Kellerer, Mansini,
     Pferschy and Speranza (2003).
 
+    Float weights are the decimals that they print as, if their total then has at most 15 digits.
+    Otherwise they, and a float capacity, count at their exact binary values.
+
     Raises:
         InputError: A number is negative or not finite, or `eps` is 0 or past the memory limit.
     """

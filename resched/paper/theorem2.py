@@ -38,7 +38,7 @@ def quantities(run: Run) -> dict[str, Fraction]:
     instance, eps = run.schedule.instance, run.eps
     tick, q = instance.clock.tick, len(instance.labels)
     L, groups = instance.total * tick / 2, instance.group_ticks
-    read = Fraction if instance.clock.binary else as_fraction
+    read = as_fraction if instance.clock.kind is float and not instance.clock.binary else Fraction
     terms = {
         "L": L,
         "max p(j)": int(groups[q:].max(initial=0)) * tick,

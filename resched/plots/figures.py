@@ -190,7 +190,8 @@ def draw_one_shop(shop: OpenShop) -> None:
 
 def draw_schedules(schedules: dict[str, Schedule]) -> None:
     """Several schedules of one instance, on one time axis."""
-    _, axes = subplots(0.5 + 0.95 * len(schedules), len(schedules), sharex=True)
+    lanes = max(schedule.instance.machines for schedule in schedules.values())
+    _, axes = subplots(0.4 + (0.4 + 0.28 * lanes) * len(schedules), len(schedules), sharex=True)
     longest = max(float(schedule.makespan) for schedule in schedules.values())
     for ax, (title, schedule) in zip(axes, schedules.items()):
         plot_gantt(schedule, ax)
