@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -73,3 +74,19 @@ def test_an_installed_copy_runs_outside_the_checkout(route, tmp_path):
     assert "makespan" in printed and (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
     assert "nbdev" not in run(tmp_path / "env/bin/pip", "list", cwd=tmp_path)
     assert list(tmp_path.glob("env/lib/*/site-packages/resched/py.typed"))
+
+
+def test_lemmas_are_numbered_in_reading_order():
+    chapters = sorted(NOTEBOOKS, key=lambda path: path.name)
+    text = "".join(path.read_text("utf-8") for path in chapters)
+    numbers = [*map(int, re.findall(r'"\*\*Lemma (\d+)', text))]
+    assert numbers and numbers == list(range(1, len(numbers) + 1))
+
+
+def test_the_map_of_the_paper_names_real_functions_and_tests():
+    text = (ROOT / "docs/paper_map.md").read_text("utf-8")
+    rows = re.findall(r"\| `([\w.]+)\.(\w+)` \| `(\S+)`(?: `(\w+)`)? \|", text)
+    assert len(rows) == text.count("\n| ") - 2
+    for module, function, file, test in rows:
+        assert hasattr(import_module(f"resched.{module}"), function)
+        assert f"def {test}" in (ROOT / "tests" / file).read_text("utf-8")
