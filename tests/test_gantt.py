@@ -36,8 +36,14 @@ def test_labels_never_collide_and_the_legend_stays_small(n):
     ax.figure.canvas.draw()
     boxes = [text.get_window_extent() for text in ax.texts]
     assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
-    assert len(ax.collections) == 1 and not ax.patches and len(ax.get_legend().texts) <= 9
+    assert len(ax.collections) <= 3 and not ax.patches and len(ax.get_legend().texts) <= 9
     assert bool(ax.texts) == (n < 100)
+
+
+def test_fourteen_resources_all_look_different():
+    ax = plot_gantt(fptas(Instance([1] * 14, range(14)), 0.1))
+    looks = {(patch.get_facecolor(), patch.get_hatch()) for patch in ax.get_legend().get_patches()}
+    assert len(looks) == 14 and [len(each.get_paths()) for each in ax.collections] == [14, 7]
 
 
 def test_names_are_drawn_as_typed():

@@ -95,6 +95,19 @@ def test_decimals_are_exact_with_either_mark(saved, values, comma):
         ("job,time\na,1\nTotal:,", "line 3.*--total-rows", {"total_rows": "skip"}, [1]),
         ("job,time\nSubtotal,1\nb,2", "line 2.*total", {"total_rows": "keep"}, [1, 2]),
         ("job,time\na,1\nb,2\n,3", "line 4.*total", {"total_rows": "skip"}, [1, 2]),
+        *(
+            (
+                f"job,tool,time\na,A,3\nb,A,4\n{x},7\nc,B,2\n{y},2\n{z},9",
+                "total",
+                {"total_rows": "skip"},
+                [3, 4, 2],
+            )
+            for x, y, z in [
+                ("A Total,", "B Total,", "Grand Total,"),
+                (",A Total", ",B Total", ",Grand Total"),
+                (",", ",", ","),
+            ]
+        ),
     ],
 )
 def test_what_is_ambiguous_names_a_way_out_that_works(saved, content, cause, way_out, durations):
@@ -120,6 +133,8 @@ def test_what_is_ambiguous_names_a_way_out_that_works(saved, content, cause, way
         ('job,duration\na,1\n"b,2\nc,3', "line 3: a quote is not closed"),
         ('duration,resource\n1,a\n2,"a, b"', "line 3: .* only one resource"),
         ("1,5\n2,7", "no duration column"),
+        ("10 200 300", "no duration column"),
+        ("time,tool\n1,a\n1,b\n1,a and b", "line 4: .* only one resource"),
         ("", "empty"),
         ("time,job\n1,Größe\n".encode() + b"2,\xe9", "line 3: this is not UTF-8"),
         (b"\x89PNG\0\0\0\x01abcdefghijk", "not a text file"),
@@ -136,6 +151,12 @@ def test_a_bad_file_is_refused_with_its_place(saved, content, message):
         ("time,Due date,predecessor\n1,2,3", 'ignoring "Due date", "predecessor"'),
         ("time,Werkzeug\n1,a", '"Werkzeug".*--resource-column'),
         ("time,tool\n1,Die A\n1,die a", "two resources"),
+        (
+            "time,Blocked by,Ship date,Pieces\n1,2,3,4",
+            'ignoring "Blocked by", "Ship date", "Pieces"',
+        ),
+        ("time,unit\n1,kg", 'ignoring "unit"'),
+        ("time,resource,Form\n1,,a", '"Form".*--resource-column'),
         ("time,tool\n1,-", "leave the cell empty"),
         ("time,tool\n1,a;b", "only one resource"),
         ("job,time,tool\na,1,x\na,1,y", "repeats"),
@@ -146,6 +167,20 @@ def test_a_bad_file_is_refused_with_its_place(saved, content, message):
 def test_a_surprise_is_a_warning(saved, content, remark):
     with pytest.warns(InputWarning, match=remark):
         read(saved(content))
+
+
+@pytest.mark.parametrize(
+    ("rows", "durations", "unit"),
+    [("2,h\n30,min", [7200, 1800], "s"), ("2,h\n1:30,Hours", [2, 1.5], "h")],
+)
+def test_a_column_of_units(saved, rows, durations, unit):
+    jobs = read(saved(f"duration,unit\n{rows}"))
+    assert (jobs.durations.tolist(), jobs.unit) == (durations, unit)
+
+
+@pytest.mark.parametrize("rows", ["a,2\n,2\nb,1", "a,1\n,2\n,3", "a,1\nCheck total,5"])
+def test_a_job_is_not_taken_for_a_total(saved, rows):
+    assert len(read(saved(f"job,time\n{rows}"))) == len(rows.splitlines())
 
 
 def test_labels_that_look_the_same_are_one_resource(saved):

@@ -112,11 +112,15 @@ def test_progress_can_end_the_search():
     assert gaps == sorted(gaps, reverse=True) and schedule.gap == pytest.approx(gaps[-1])
 
 
-@pytest.mark.parametrize("argument", ["eps", "time_limit"])
+@pytest.mark.parametrize("argument", ["eps", "time_limit", "progress"])
 @pytest.mark.parametrize("value", [-1, float("nan"), "1", True])
 def test_bad_arguments_are_named(argument, value):
     with pytest.raises(InputError, match=f"{argument} must be"):
         solve(Instance([1]), **{argument: value})
+
+
+def test_the_gap_of_decimals_is_exact():
+    assert solve(Instance([0.6, 0.5, 0.5, 0.4, 0.4, 0.3, 0.3], machines=3), eps=0.1).gap <= 0.1
 
 
 def test_a_large_instance_with_resources():

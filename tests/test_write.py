@@ -87,6 +87,7 @@ JOBS = Instance([0.1, 0.2, 0.2, 5], ["db", "db", None, None], ["a", "b", "b", "d
         "job,machine,start,resource\nb,2,0,\nb,1,0.1,db\na,1,0,db\nd,2,0.2,",
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*row order")
 def test_a_plan_typed_by_hand(saved, plan):
     assert check_plan(JOBS, saved(plan)).makespan in (5, Decimal("5.2"))
 
@@ -109,6 +110,30 @@ def test_each_fault_of_an_edited_plan_is_named(saved):
     ]
     for part, problem in zip(expected, caught.value.problems, strict=True):
         assert part in problem
+
+
+def test_a_plan_in_another_unit(saved):
+    jobs = Instance([90, 20], unit="min")
+    assert check_plan(jobs, saved("job,machine,start (h)\n1,M1,0\n2,Machine 1,1.5")).makespan == 110
+    with pytest.raises(InfeasibleSchedule, match="overlap"):
+        check_plan(jobs, saved("job,machine,start (s)\n1,1,0\n2,1,5399"))
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [("1,1,0:00:00\n2,1,1:00:00", "--unit"), ("1,Press 1,0\n2,Lathe 1,0", 'line 3.*"Lathe 1"')],
+)
+def test_a_plan_that_could_be_misread_is_refused(saved, rows, message):
+    with pytest.raises(InputError, match=message):
+        check_plan(Instance([3, 4]), saved(f"job,machine,start\n{rows}"))
+
+
+def test_a_plan_with_the_users_own_title_and_repeated_names(saved):
+    plan = saved("Auftrag,machine,start\na,1,0\na,1,3")
+    with pytest.warns(InputWarning, match="row order"):
+        assert (
+            check_plan(Instance([3, 4], names=["a", "a"]), plan, job_column="Auftrag").makespan == 7
+        )
 
 
 def test_a_plan_cannot_talk_its_way_out_of_a_resource(saved):

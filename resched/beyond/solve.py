@@ -46,21 +46,27 @@ def solve(
 
     Args:
         instance: The jobs.
-        eps: Stop once ``gap <= eps``. On two machines this is a promise, and 0 asks for the optimum.
-            On more it is a target.
+        eps: Stop once ``gap <= eps``. On two machines it is a promise that the result has such a gap
+            or is optimal, so 0 asks for the optimum. On more it is a target.
         time_limit: Seconds, in place of the bound on work. When they run out, the best schedule so
-            far comes back with its true gap. A first schedule is always built, in linear time.
+            far comes back with its true gap. A first schedule is always built, in O(n log n) time
+            at worst.
         progress: Called with the gap so far, up to twenty times a second. If it returns true, the
             search ends as if time had run out.
 
     Raises:
         InputError: An argument is wrong, or with no `time_limit`, the promise of `eps` could pass
-            the memory limit. The message then names an `eps` that fits.
+            the memory limit. The message then names an `eps` that fits. If a perfect split seems
+            within reach, it is sought before the refusal, which can take some seconds.
     """
     began = time.monotonic()
     require_instance(instance)
     gap, seconds = _optional(eps, "eps"), _optional(time_limit, "time_limit")
-    building = len(instance) * STEP_SECONDS * (30 if instance.ticks.dtype == object else 7)
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress must be a function of the gap, not {shown(progress)}")
+    price = 30 if instance.ticks.dtype == object else 7
+    price += 0 if instance.clock.kind in (int, float) else 70  # two new objects for each job
+    building = len(instance) * price * STEP_SECONDS
     deadline = (
         math.inf if seconds is None else began + float(min(seconds, Fraction(10**12))) - building
     )

@@ -20,6 +20,7 @@ from .meet import all_sums, exact_steps, exact_subset
 from .search import Search
 from .split_bounds import company_bound, counting_bound, near_divisor, residue_ceiling
 from ..model.arrays import Array
+from ..model.text import format_gap
 from ..paper.bounds import heaviest
 from ..paper.subset_sum import MEMORY_LIMIT, good_subset, table_bytes, too_fine
 
@@ -142,9 +143,11 @@ def deepen(split: Split, order: Array) -> None:
             split.rechoose(keep, keep)
         size = min(max(effort // 500, 512), n - n // 20)
         split.rechoose(size, min(keep, 52))
-        lost = (split.ceiling - split.light) // needed >> max(56 - keep, 0)
+        lost = (split.ceiling - split.light) // needed >> max(52 - keep, 0)
         if keep >= 36 and lost and min(exact, table) == search.steps == search.deadline == math.inf:
-            raise too_fine(split.weights, split.ceiling, "; so would any eps with a time limit")
+            gap = format_gap((search.makespan - search.bound) / search.bound)
+            also = f"; so would any eps with a time limit (the search has reached a gap of {gap})"
+            raise too_fine(split.weights, split.ceiling, also)
 
 
 def balance(search: Search, eps: Fraction | None, steps: float) -> None:

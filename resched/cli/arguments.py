@@ -76,7 +76,7 @@ def make_parser() -> ArgumentParser:
         "--eps",
         metavar="E",
         type=float,
-        help="stop once the gap is at most E; 0 asks for the optimum",
+        help="stop at a gap of E; a promise on two machines, where 0 means exact",
     )
     solve.add_argument("--time-limit", metavar="S", type=float, help="search for up to S seconds")
     solve.add_argument(

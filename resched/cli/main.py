@@ -84,7 +84,7 @@ def _solve(options: Namespace, status: Status) -> Iterable[str]:
 def _verify(options: Namespace, status: Status) -> Iterable[str]:
     jobs = _jobs(options, status)
     status.text = f"checking {options.schedule}"
-    plan = check_plan(jobs, options.schedule, options.encoding, options.decimal)
+    plan = check_plan(jobs, options.schedule, options.encoding, options.decimal, options.job_column)
     sizes = f"{counted(len(jobs), 'job')} on {counted(plan.instance.machines, 'machine')}"
     return [
         f"feasible: {sizes}, makespan {format_time(plan.makespan)} {jobs.unit or ''}".strip(),

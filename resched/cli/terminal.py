@@ -29,7 +29,9 @@ def summary(schedule: Schedule) -> str:
     jobs = schedule.instance
     unit = f" {jobs.unit}" if jobs.unit else ""
     sizes = (len(jobs), "job"), (len(jobs.labels), "resource"), (jobs.machines, "machine")
-    verdict = "optimal" if schedule.optimal else "not proved optimal"
+    verdict = "optimal" + ", up to the rounding of floats" * bool(schedule.gap)
+    if not schedule.optimal:
+        verdict = "not proved optimal; --time-limit can search for longer"
     lines = [
         ", ".join(counted(*size) for size in sizes)
         + f"; times in {jobs.unit or 'the unit of the file'}",

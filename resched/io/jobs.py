@@ -35,11 +35,34 @@ def _named_totals(table: Table) -> list[int]:
     return rows
 
 
-def _ends_with_its_sum(table: Table, durations: Sequence[Any]) -> bool:
-    names = table.columns.get("job", [])
-    if len(names) < 3 or not re.search(rf"^$|\b{_CLOSING}", names[-1], re.I) or not all(names[:-1]):
-        return False
-    return 0 < max(durations) < 1e290 and math.isclose(math.fsum(durations[:-1]), durations[-1])
+def _running_totals(table: Table, durations: Sequence[Any]) -> list[int]:
+    names, last = table.columns.get("job", []), len(durations) - 1
+    labelled = {
+        row
+        for cells in (names, table.columns.get("resource", []))
+        for row in (range(len(cells)) if "total" in "\n".join(cells).lower() else [last])
+        if cells and re.search(rf"\b{_CLOSING}", cells[row], re.I)
+    }
+    nameless = set() if all(names) else {row for row, name in enumerate(names) if not name}
+    if not (labelled or nameless) or not max(durations) < 1e290:
+        return []
+    runs: dict[int, int] = {}  # for each total, how many jobs it adds up
+    everything, since = (0.0, 0), (0.0, 0)
+    for row, duration in enumerate(map(float, durations)):
+        suspect = duration and (row in labelled or row in nameless)
+        if suspect and (
+            counts := [
+                count for total, count in (everything, since) if math.isclose(total, duration)
+            ]
+        ):
+            runs[row], since = counts[0], (0.0, 0)
+        else:
+            everything, since = (
+                (total + duration, count + 1) for total, count in (everything, since)
+            )
+    # A missing name is a sign only if all jobs have one, and a sum of one job may be chance.
+    telling = nameless <= runs.keys() and max(runs.values(), default=0) > 1
+    return [row for row in runs if telling or row in labelled]
 
 
 def _without(table: Table, totals: list[int], total_rows: str | None) -> Table:
@@ -53,20 +76,24 @@ def _without(table: Table, totals: list[int], total_rows: str | None) -> Table:
     return replace(table, columns=columns, place=lambda row: table.place(kept[row]))
 
 # %% ../../nbs/io/55_jobs.ipynb #8426585c
+_JOINER = re.compile(r"[,;|+&/\n]| and ")
+
+
 def _check_labels(table: Table, jobs: Instance, resources: list[str]) -> None:
     labels = dict.fromkeys(map(str, jobs.labels))
     seen: dict[str, str] = {}
     remarks: dict[str, tuple[str, str]] = {}  # the first of each kind
     for label in labels:
-        if re.search(r"[,;|+&/\n]", label):
-            parts = [part.strip() for part in re.split(r"[,;|+&/\n]", label)]
+        if _JOINER.search(label):
+            parts = [part.strip() for part in _JOINER.split(label)]
             known = [part in labels for part in parts]
-            if all(parts) and (all if "/" in label else any)(known):
+            common = "/" in label or " and " in label  # these often stand within one name
+            if all(parts) and (all if common else any)(known):
                 raise InputError(
                     f"{table.place(resources.index(label))}: {shown(label)} names several resources, "
                     "but a job may hold only one resource; keep one, or give them one name everywhere"
                 )
-            if all(parts) and "/" not in label:
+            if all(parts) and not common:
                 remarks.setdefault(
                     "list", (label, "is read as one label; a job may hold only one resource")
                 )
@@ -109,6 +136,22 @@ def _from_names(table: Table, pattern: str) -> list[str]:
     return resources
 
 # %% ../../nbs/io/55_jobs.ipynb #bfd658e4
+def _with_unit_column(table: Table) -> Table:
+    """Use a column of time units, unless the durations' own title has one."""
+    if (cells := table.columns.get("unit")) is None:
+        return table
+    units = {UNITS.get(cell.lower()) for cell in set(cells) - {""}}
+    titled = stem_and_unit(table.titles["duration"])[1]
+    if units <= {titled} - {None}:
+        return table
+    if titled or None in units:
+        return replace(table, ignored=[*table.ignored, table.titles["unit"]])
+    if len(units) == 1 and all(cells):
+        return replace(table, unit=units.pop())
+    joined = [type(p)(f"{p} {unit}".strip()) for p, unit in zip(table.columns["duration"], cells)]
+    return replace(table, columns=table.columns | {"duration": joined})
+
+
 def _unit(table: Table, named: str | None) -> str | None:
     stated = table.unit or stem_and_unit(table.titles.get("duration", ""))[1]
     if named is None:
@@ -126,7 +169,7 @@ def _remark_on_columns(table: Table, expect_resources: bool) -> None:
     if rules := [title for title in table.ignored if UNSUPPORTED.search(squash(title))]:
         warn(f"{table.name}: ignoring {listed(rules)}; a plan heeds only durations and resources")
     others = [t for t in table.ignored if t not in rules and not any(candidates([t], DURATION))]
-    if expect_resources and others and "resource" not in table.columns:
+    if expect_resources and others and not any(table.columns.get("resource", ())):
         warn(
             f"{table.name}: no job has a resource; if one of {listed(others)} holds them, "
             "name it with --resource-column"
@@ -148,18 +191,19 @@ def build_instance(
     expect_resources: bool,
 ) -> Instance:
     """The jobs of a table. The other arguments are the user's options."""
-    style = replace(style, unit=_unit(table, style.unit), usual=table.usual_mark)
     seek_totals = table.last_row is not None and total_rows != "keep"
+    if seek_totals and (totals := _named_totals(table)):
+        table = _without(table, totals, total_rows)
+    table = _with_unit_column(table)
+    style = replace(style, unit=_unit(table, style.unit), usual=table.usual_mark)
 
     def durations_of(table: Table) -> tuple[Any, str | None]:
         cells = table.columns["duration"]
         return parse_column(cells, style, lambda row: f"{table.place(row)}: duration")
 
-    if seek_totals and (totals := _named_totals(table)):
-        table = _without(table, totals, total_rows)
     durations, unit = durations_of(table)
-    if seek_totals and _ends_with_its_sum(table, durations):
-        table = _without(table, [len(durations) - 1], total_rows)
+    if seek_totals and (totals := _running_totals(table, durations)):
+        table = _without(table, totals, total_rows)
         durations, unit = durations_of(table)
     if not len(durations):
         warn(f"{table.name} has no jobs")

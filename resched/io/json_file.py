@@ -125,6 +125,10 @@ def read_json(name: str, text: str, roles: Sequence[Role]) -> Table:
         raise InputError(f"{name}: expected a list of jobs, or an object of names and durations")
     if isinstance(document.get("jobs"), list):
         return _with_settings(name, document, roles)
+    if nested := [key for key, value in document.items() if isinstance(value, list | dict)]:
+        raise InputError(
+            f'{name}: {shown(nested[0])} is not a duration; put a list of jobs under the key "jobs"'
+        )
     return _records(name, [*map(list, document.items())], roles)
 
 # %% ../../nbs/io/58_json_file.ipynb #fbe4a337

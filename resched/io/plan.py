@@ -10,6 +10,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -39,34 +40,47 @@ ROLES = (
 
 
 def _machines(table: Table) -> Array:
-    cells, number = table.columns["machine"], {}
+    cells, number, kind = table.columns["machine"], {}, ""
     for cell in dict.fromkeys(cells):
-        if not (match := re.fullmatch(r"(?:[^\W\d]+ ?#?)?(-?[0-9]{1,18})(?:[.,]0+)?", cell)):
+        match = re.fullmatch(r"(?:([^\W\d]+) ?#?)?(-?[0-9]{1,18})(?:[.,]0+)?", cell)
+        short, kind = sorted([(match and match[1] or "").casefold(), kind], key=len)
+        if not match or not kind.startswith(short):  # "Press 1" and "Lathe 1" are not one machine
             raise InputError(
-                f"{table.place(cells.index(cell))}: machine {shown(cell)} is not a number such as 1 or M1"
+                f"{table.place(cells.index(cell))}: machine {shown(cell)} is not a number such as 1 or "
+                "M1, in one series with the others"
             )
-        number[cell] = int(match[1]) - 1
+        number[cell] = int(match[2]) - 1
     return np.array([*map(number.__getitem__, cells)], dtype=np.int64)
 
 
+def _exact(times: Array) -> list[Fraction]:
+    return [as_fraction(abs(time)) * (-1 if time < 0 else 1) for time in times.tolist()]
+
+
 def _times(table: Table, roles: Sequence[str], jobs: Instance, decimal: str | None) -> list[Array]:
-    """Some columns, read as one so that they come in one type."""
+    """Some columns in the jobs' unit, read as one so that they come in one type."""
     n, cells = len(table.columns["job"]), [cell for role in roles for cell in table.columns[role]]
-    stated = table.unit or stem_and_unit(table.titles[roles[0]])[1]
-    if stated and jobs.unit and stated != jobs.unit:
-        raise InputError(
-            f"{table.name}: its times are in {stated}, but the jobs' are in {jobs.unit}"
-        )
-    style = replace(
-        decimal_style(decimal, jobs.unit if jobs.unit in SECONDS else None), usual=table.usual_mark
+    stated = {table.unit or stem_and_unit(table.titles[role])[1] for role in roles} - {None}
+    if len(stated) > 1:
+        raise InputError(f"{table.name}: its starts and its ends are in different units")
+    ours = jobs.unit if jobs.unit in SECONDS else None
+    unit = stated.pop() if stated else ours
+    if not any("," in cell for cell in cells):
+        decimal = decimal and "point"  # --decimal is about the jobs; our own plans use points
+    style = replace(decimal_style(decimal, unit), usual=table.usual_mark)
+    values, found = parse_column(
+        cells, style, lambda i: f"{table.place(i % n)}: {roles[i // n]}", True
     )
-    if decimal and not any("," in cell for cell in cells):
-        style = replace(
-            style, decimal=None
-        )  # --decimal is about the jobs; our own plans use points
-    values, _ = parse_column(cells, style, lambda i: f"{table.place(i % n)}: {roles[i // n]}", True)
+    if found != unit:
+        raise InputError(
+            f"{table.name}: its times have units, but the jobs' durations have none; name theirs "
+            "with --unit"
+        )
     if isinstance(values, list):
         values = np.array(values, float if values and type(values[0]) is float else object)
+    if unit and ours and unit != ours:
+        scale = Fraction(SECONDS[unit]) / Fraction(SECONDS[ours])
+        values = np.array([time * scale for time in _exact(values)], object)
     return [values[i * n : (i + 1) * n] for i in range(len(roles))]
 
 
@@ -74,7 +88,7 @@ def _ends(start: Array, jobs: Instance, job: Array) -> tuple[Array, Array]:
     """Starts and ends, for a plan that gives no ends."""
     if jobs.clock.binary and start.dtype != object:
         return start, start + jobs.durations[job]
-    exact = [as_fraction(abs(time)) * (-1 if time < 0 else 1) for time in start.tolist()]
+    exact = _exact(start)
     times = exact, [time + as_fraction(p) for time, p in zip(exact, jobs.durations[job].tolist())]
     decimals = not any(
         pow(10, t.denominator.bit_length(), t.denominator) for t in times[0] + times[1]
@@ -95,6 +109,14 @@ def _label(jobs: Instance, job: int) -> str:
 def _pair(table: Table, jobs: Instance, lengths: Sequence[Any]) -> tuple[list[int], list[str]]:
     """The job of each row, or -1, and what is missing, repeated or unknown."""
     names = table.columns["job"]
+    if names == list(jobs.names) and len(set(names)) == len(names):
+        return list(range(len(names))), []
+    if not table.columns.keys() & {"end", "duration"} and len(
+        set(zip(jobs.names, jobs.ticks.tolist(), jobs.resources))
+    ) > len(set(jobs.names)):
+        warn(
+            f"{table.name}: jobs of one name are matched in row order; add an end column to be sure"
+        )
     held = table.columns.get("resource") or [""] * len(names)
     waiting, rows_of = defaultdict(list), defaultdict(list)
     for job, name in enumerate(jobs.names):
@@ -145,10 +167,16 @@ def _changed(
 
 
 def check_plan(
-    jobs: Instance, path: FilePath, encoding: str | None = None, decimal: str | None = None
+    jobs: Instance,
+    path: FilePath,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    job_column: str | None = None,
 ) -> Schedule:
     """The schedule in a file, if it is feasible for `jobs`. Otherwise raises `InfeasibleSchedule`."""
-    table = read_table(path, ROLES, fallback=encoding)  # our own plans are UTF-8
+    named = replace(JOB, possible=stem_and_unit(job_column)[0]) if job_column else JOB
+    wanted = [named if role is JOB else role for role in ROLES]
+    table = read_table(path, wanted, fallback=encoding)  # our own plans are UTF-8
     for role in ROLES:
         if role.name in ("job", "machine", "start") and role.name not in table.columns:
             raise no_header(table.name, [*table.titles.values(), *table.ignored], role)
@@ -166,7 +194,7 @@ def check_plan(
     if not jobs.machines_stated:
         count = table.machines or max(count, int(machine.max(initial=0)) + 1)
         if count > 2 and not table.machines:
-            warn(f"{table.name} uses {count:,} machines; to hold it to a number, pass --machines")
+            warn(f"{table.name} uses machine {count:,}; to hold it to a number, pass --machines")
     resources, names = (
         [column[j] for j in job.tolist()] for column in (jobs.resources, jobs.names)
     )

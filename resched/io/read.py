@@ -13,7 +13,7 @@ from dataclasses import replace
 
 from .csv_file import read_csv
 from .dzn_file import read_dzn
-from .headers import DURATION, JOB, RESOURCE, Role
+from .headers import DURATION, JOB, RESOURCE, UNIT, Role
 from .jobs import build_instance
 from .json_file import read_json
 from .numbers import Style
@@ -117,9 +117,8 @@ def read(
     for title in (*chosen.values(), encoding):
         if not isinstance(title, str | None):
             raise InputError(f"a column or an encoding is named by a string, not by {shown(title)}")
-    table = read_table(
-        path, [replace(role, chosen=title) for role, title in chosen.items()], sheet, encoding
-    )
+    roles = [replace(role, chosen=title) for role, title in chosen.items()]
+    table = read_table(path, [*roles, UNIT], sheet, encoding)
     style = decimal_style(decimal, unit)
     jobs = build_instance(
         table, machines, style, total_rows, resource_pattern, resource_column is None

@@ -84,7 +84,8 @@ def _locate(name: str, head: list[Row], roles: Sequence[Role]) -> tuple[Row, int
     score, top = find_header(head, roles)
     if score:
         return head[top], top + 1
-    bare = (_numeric(row[0]) and "," not in row[0] and not any(row[1:]) for row in filled)
+    several = re.compile(r",|\d \d")  # with no header, these could part one number from the next
+    bare = (_numeric(row[0]) and not several.search(row[0]) and not any(row[1:]) for row in filled)
     if roles[0] == DURATION and all(bare):
         return ["duration"], 0
     widest = max(filled, key=lambda row: sum(map(bool, row)))

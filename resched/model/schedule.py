@@ -8,7 +8,6 @@ __all__ = ['COLUMNS', 'text_columns', 'table_rows', 'Schedule']
 # %% ../../nbs/model/02_schedule.ipynb #94ae24a3
 import math
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from html import escape
 from typing import Self
@@ -106,7 +105,8 @@ class Schedule:
         """``makespan / lower_bound - 1``: at most this far above the optimum."""
         if not self.lower_bound:
             return math.inf if self.makespan else 0.0
-        return float(Fraction(self.makespan) / Fraction(self.lower_bound) - 1)
+        exact = self.instance.clock.exact
+        return float(exact(self.makespan) / exact(self.lower_bound) - 1)
 
     def __repr__(self) -> str:
         return (

@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import MAX_PREC, Context, Decimal
 from fractions import Fraction
+from itertools import repeat
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -47,7 +48,15 @@ class Clock:
         """An array of times. The order of any two is kept, so jobs never come to overlap."""
         if self.kind is float:
             return ticks * float(self.tick) if self.binary else ticks / float(1 / self.tick)
-        return ticks if self.kind is int else np.array([*map(self.time, ticks)], dtype=object)
+        if self.kind is int:
+            return ticks
+        divide = EXACT.divide if self.kind is Decimal else Fraction  # a tick is 1 / denominator
+        return np.fromiter(map(divide, ticks.tolist(), repeat(self.tick.denominator)), object)
+
+    def exact(self, time: Any) -> Fraction:
+        """The value of one of the user's times. A short decimal is what it prints as."""
+        short = self.kind is float and not self.binary and isinstance(time, float)
+        return Fraction(repr(float(time)) if short else time)
 
     def bound(self, ticks: int | Fraction) -> Number:
         """A lower bound for the durations as given, from one in ticks (Lemma 3)."""

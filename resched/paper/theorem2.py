@@ -10,7 +10,6 @@ import operator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ..model.time import as_fraction
 from .bounds import heaviest
 from .fptas import Run
 
@@ -38,7 +37,7 @@ def quantities(run: Run) -> dict[str, Fraction]:
     instance, eps = run.schedule.instance, run.eps
     tick, q = instance.clock.tick, len(instance.labels)
     L, groups = instance.total * tick / 2, instance.group_ticks
-    read = as_fraction if instance.clock.kind is float and not instance.clock.binary else Fraction
+    read = instance.clock.exact
     terms = {
         "L": L,
         "max p(j)": int(groups[q:].max(initial=0)) * tick,
