@@ -66,11 +66,10 @@ def pick_core(weights: Array, chosen: Array, size: int, rng: np.random.Generator
     """The indices of at most `size` weights: all if there are no more."""
     if len(weights) <= size:
         return np.arange(len(weights))
-    rough = (
-        weights
-        if weights.dtype != object
-        else (weights >> max(int(weights.max()).bit_length() - 62, 0)).astype(np.int64)
-    )
+    try:
+        rough = weights.astype(np.int64, copy=False)
+    except OverflowError:  # the leading bits are enough to tell the largest
+        rough = (weights >> (int(weights.max()).bit_length() - 62)).astype(np.int64)
     in_core = np.zeros(len(weights), dtype=bool)
     in_core[np.argpartition(rough, -(size // 4))[-(size // 4) :]] = True
     for side, share in ((chosen, 2), (~chosen, 1)):

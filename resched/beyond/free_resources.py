@@ -6,11 +6,18 @@
 __all__ = ['time_split']
 
 # %% ../../nbs/beyond/20_free_resources.ipynb #200cfbf6
-from ..model.arrays import Array
+import numpy as np
+
+from ..model.arrays import Array, back_to_back
 from ..model.instance import Instance
 from ..paper.fptas import auxiliary_shop, expand
 
 # %% ../../nbs/beyond/20_free_resources.ipynb #91ad0158
 def time_split(instance: Instance, machine: Array) -> Array:
-    """The start times that Steps 2 and 3 give to any split, in ticks. O(n) time."""
-    return expand(instance, machine, auxiliary_shop(instance, machine))
+    """Start times in ticks for any split, with the makespan of Lemma 15. O(n) time."""
+    if len(instance.group_ticks) < len(instance):
+        return expand(instance, machine, auxiliary_shop(instance, machine))
+    start = np.empty_like(instance.ticks)
+    for jobs in (np.flatnonzero(machine == 0), np.flatnonzero(machine)):
+        start[jobs] = back_to_back(instance.ticks[jobs])
+    return start

@@ -19,7 +19,9 @@ Array: TypeAlias = NDArray[Any]
 # %% ../../nbs/model/07_arrays.ipynb #0ff45d47
 def back_to_back(lengths: Array) -> Array:
     """For each length, the sum of those before it."""
-    return np.cumsum(lengths) - lengths
+    before = np.zeros_like(lengths)
+    np.cumsum(lengths[:-1], out=before[1:])
+    return before
 
 
 def sum_by(keys: Array, values: Array, count: int) -> Array:

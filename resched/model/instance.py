@@ -83,6 +83,8 @@ class Instance:
     @cached_property
     def group_ticks(self) -> Array:
         # The total duration of each group
+        if not self.labels:
+            return self.ticks
         return frozen(sum_by(self.group, self.ticks, int(self.group.max(initial=-1)) + 1))
 
     def name(self, job: int) -> str:
