@@ -31,8 +31,11 @@ notebooks: .venv/has-dev  ## after editing a notebook: format, export, rerun and
 	$(BIN)/nbdev-test --save
 	$(BIN)/nbdev-clean
 
-bench: .venv/has-runtime
+bench: .venv/has-dev .venv/has-bench  ## measure, and refresh the two pages that show the results
 	$(BIN)/python -m benchmarks $(ONLY)
+	$(BIN)/nbdev-test --save nbs/benchmarks.ipynb
+	$(BIN)/nbdev-test --save nbs/beyond/34_comparison.ipynb
+	$(BIN)/nbdev-clean
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "resched needs Python 3.11 or later; try make PYTHON=python3.11")'

@@ -3,9 +3,12 @@
 import sys
 from importlib import import_module
 
-NAMES = ["paper", "files"]
+from .measure import save_setup
+
+NAMES = ["paper", "two_machines", "versus", "many_machines", "earlier", "files"]
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"unknown benchmark {', '.join(unknown)}; choose from {', '.join(NAMES)}")
+save_setup()
 for name in sys.argv[1:] or NAMES:
     import_module(f"benchmarks.{name}").main()

@@ -15,3 +15,34 @@ def uniform(n: int, top: int, resources: int, seed: int = 0) -> tuple[Array, Arr
 def forty_eight_bits(n: int, seed: int = 0) -> Array:
     """Weights with their top bit set. None is small, so a greedy fill falls short."""
     return np.random.default_rng(seed).integers(2**47, 2**48, n)
+
+
+def todd(n: int) -> list[int]:
+    """Todd's subset-sum weights. His capacity is half of their total."""
+    k = n.bit_length() - 1
+    return [2 ** (k + n + 1) + 2 ** (k + j) + 1 for j in range(1, n + 1)]
+
+
+def avis(n: int) -> list[int]:
+    """Avis's subset-sum weights, and one more that turns his capacity into half of the total."""
+    weights = [n * (n + 1) + j for j in range(1, n + 1)]
+    capacity = (n - 1) // 2 * n * (n + 1) + n * (n - 1) // 2
+    return [*weights, abs(sum(weights) - 2 * capacity)]
+
+
+def hard_splits() -> dict[str, list[int]]:
+    """Durations that defeat one method or another on two machines."""
+    rng = np.random.default_rng(0)
+    halves = rng.integers(1, 10**6, 100)
+    halves[0] += 1 - halves.sum() % 2
+    return {
+        "101 nearly equal": (10**9 + rng.integers(0, 10**6, 101)).tolist(),
+        "100 even, with an odd half": (2 * halves).tolist(),
+        "61 multiples of 10⁶, plus noise": (
+            10**6 * rng.integers(1, 30, 61) + rng.integers(0, 99, 61)
+        ).tolist(),
+        "Todd, 41": todd(41),
+        "Avis, 100": avis(100),
+        "40 of 48 bits": forty_eight_bits(40).tolist(),
+        "70 of 48 bits": forty_eight_bits(70).tolist(),
+    }

@@ -1,16 +1,21 @@
 """Clocks, scales and tables that all benchmarks share."""
 
 import csv
+import math
 import os
+import platform
+import re
 import time
 import tracemalloc
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
+from resched import Instance, Schedule, verify
 from resched.model.text import aligned
 
 T = TypeVar("T")
@@ -27,6 +32,21 @@ def timed(work: Callable[[], T], repeats: int = 3) -> tuple[float, T]:
     return min(times), result
 
 
+def verified(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
+    """`timed`, for work that gives a schedule or None. The schedule is checked, off the clock."""
+    seconds, schedule = timed(work, repeats)
+    if schedule is not None:
+        verify(schedule)
+    return seconds, schedule
+
+
+def from_columns(
+    solver: Callable[..., Schedule | None], *columns: Any, machines: int = 2, **options: Any
+) -> Any:
+    """Build the `Instance` too, so that it is on the clock."""
+    return solver(Instance(*columns, machines=machines), **options)
+
+
 def peak_bytes(work: Callable[[], object]) -> int:
     """The most memory that the work held at once, numpy's included."""
     tracemalloc.start()
@@ -38,7 +58,7 @@ def peak_bytes(work: Callable[[], object]) -> int:
 
 
 @cache
-def sort_time(n: int = 10**6) -> float:
+def sort_time(n: int) -> float:
     """One "sort": a stable argsort of n random floats."""
     floats = np.random.default_rng(0).random(n)
     return timed(lambda: np.argsort(floats, kind="stable"))[0]
@@ -52,12 +72,32 @@ def public_data() -> Path | None:
     return None
 
 
+def cell(value: object) -> str:
+    """A result as text, with three digits in a float, or all those before its point."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float) and not value >= 100:
+        return "" if math.isnan(value) else f"{value:.3g}"
+    return f"{round(value):,}" if isinstance(value, int | float) else str(value)
+
+
 def save_table(name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Print a table, and store it for the site with three digits in each float."""
-    lines = [
-        header,
-        *([f"{x:.3g}" if isinstance(x, float) else str(x) for x in row] for row in rows),
-    ]
+    """Print a table, and store it for the site."""
+    lines = [header, *([*map(cell, row)] for row in rows)]
     print(*aligned(lines, left={0}), sep="\n", end="\n\n", flush=True)
     with open(RESULTS / f"{name}.csv", "w", encoding="utf-8", newline="") as file:
         csv.writer(file, lineterminator="\n").writerows(lines)
+
+
+def save_setup() -> None:
+    """The hardware and the versions."""
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    packages = "numpy", "ortools", "pyjobshop", "prtpy", "numberpartitioning"
+    rows = [
+        ("processor", f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores"),
+        ("Python", f"{platform.python_version()} on {platform.system()}"),
+        *((package, version(package)) for package in packages),
+        ("one sort, in seconds", sort_time(10**6)),
+    ]
+    save_table("setup", ("what", "which"), rows)

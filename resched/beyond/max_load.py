@@ -25,24 +25,27 @@ def max_load(instance: Instance) -> Schedule:
     n, m = len(instance), min(instance.machines, len(instance))
     order, counts = order_by(instance.group), np.bincount(instance.group)
     ticks, following = instance.ticks[order].tolist(), back_to_back(counts).tolist()
-    ends = np.cumsum(counts).tolist()
-    waiting = [(-work, group) for group, work in enumerate(instance.group_ticks.tolist())]
+    ends, groups = np.cumsum(counts).tolist(), len(counts)
+    # The heaps hold pairs as single integers: -work * groups + group, and time * m + machine.
+    waiting = [group - work * groups for group, work in enumerate(instance.group_ticks.tolist())]
     heapq.heapify(waiting)
-    free, by_time = [0] * m, [(0, i) for i in range(m)]
-    last_group, latest_machine = [-1] * m, [0] * len(counts)
-    placed = [(0, 0)] * n
+    free, by_time = list(range(m)), list(range(m))
+    last_group, latest_machine, placed = [-1] * m, [0] * groups, [0] * n
     while waiting:
-        work, group = heapq.heappop(waiting)
+        group = waiting[0] % groups
         if last_group[i := latest_machine[group]] != group:
-            while by_time[0][0] != free[i := by_time[0][1]]:  # an entry from before its last job
+            while by_time[0] != free[i := by_time[0] % m]:  # an entry from before its last job
                 heapq.heappop(by_time)
         job = following[group]
-        placed[job] = i, free[i]
-        free[i] += ticks[job]
-        heapq.heappush(by_time, (free[i], i))
+        placed[job] = free[i]
+        free[i] += ticks[job] * m
+        heapq.heappush(by_time, free[i])
         last_group[i], latest_machine[group], following[group] = group, i, job + 1
         if job + 1 < ends[group]:
-            heapq.heappush(waiting, (work + ticks[job], group))
-    plan = np.empty((n, 2), dtype=instance.ticks.dtype)
-    plan[order] = np.array(placed, dtype=plan.dtype).reshape(n, 2)
-    return Schedule.from_ticks(instance, plan[:, 0], plan[:, 1], whole_bound(instance))
+            heapq.heapreplace(waiting, waiting[0] + ticks[job] * groups)
+        else:
+            heapq.heappop(waiting)
+    keys = np.empty(n, dtype=np.int64 if max(free, default=0) < 2**63 else object)
+    keys[order] = placed
+    start = (keys // m).astype(instance.ticks.dtype)
+    return Schedule.from_ticks(instance, keys % m, start, whole_bound(instance))

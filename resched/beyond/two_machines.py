@@ -30,7 +30,9 @@ class Split:
 
     def __init__(self, search: Search) -> None:
         self.search, self.unit = search, search.divisor
-        self.weights = search.instance.ticks // self.unit
+        self.weights = (
+            search.instance.ticks // self.unit if self.unit > 1 else search.instance.ticks
+        )
         self.total, self.light = search.instance.total // self.unit, -1
         self.pass_steps = len(self.weights) * (8 if self.weights.dtype == object else 1)
         self.rng = np.random.default_rng(0)

@@ -26,7 +26,7 @@ METHODS = {
     "soper": soper,
     "khramova-chernykh": khramova_chernykh,
 }
-FASTEST = "gonzalez-sahni"
+FASTEST = "de-werra"  # it never reorders the jobs
 
 
 @dataclass(frozen=True, eq=False)

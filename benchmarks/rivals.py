@@ -1,0 +1,100 @@
+"""Other solvers. Each takes an instance with integer durations and returns a `Schedule`, or None."""
+
+import heapq
+import time
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+import prtpy
+import pyjobshop
+from numberpartitioning import karmarkar_karp
+from ortools.sat.python import cp_model
+
+from resched import Instance, Schedule
+from resched.model.arrays import back_to_back
+from resched.paper.bounds import whole_bound
+
+WORKERS = 2
+
+
+def from_starts(jobs: Instance, starts: Sequence[int], optimal: bool) -> Schedule:
+    """Name the machines: in order of start, each job takes the one that is free first."""
+    start, machine = np.array(starts), np.zeros(len(jobs), int)
+    end, free = start + jobs.durations, [(0, i) for i in range(jobs.machines)]
+    for job in np.argsort(start):
+        machine[job] = free[0][1]
+        heapq.heapreplace(free, (end[job], machine[job]))
+    return Schedule(jobs, machine, start, end, optimal=optimal)
+
+
+def from_parts(jobs: Instance, parts: Sequence[Sequence[int]], optimal: bool) -> Schedule:
+    """Run each part's jobs back to back. The instance has no resources."""
+    start, machine = np.zeros_like(jobs.durations), np.zeros(len(jobs), int)
+    for i, part in enumerate(parts):
+        start[part], machine[part] = back_to_back(jobs.durations[part]), i
+    return Schedule(jobs, machine, start, start + jobs.durations, optimal=optimal)
+
+
+def cp_sat(jobs: Instance, seconds: float) -> Schedule | None:
+    """Intervals, one cumulative constraint, no overlap for each resource, and bound (3)."""
+    model, durations = cp_model.CpModel(), jobs.durations.tolist()
+    horizon = whole_bound(jobs) + max(durations)  # some schedule ends by then: Lemma 36
+    makespan = model.new_int_var(whole_bound(jobs), horizon, "")
+    starts = [model.new_int_var(0, horizon - p, "") for p in durations]
+    intervals = [model.new_fixed_size_interval_var(s, p, "") for s, p in zip(starts, durations)]
+    model.add_cumulative(intervals, [1] * len(jobs), jobs.machines)
+    holders = defaultdict(list)
+    for interval, resource in zip(intervals, jobs.resources):
+        if resource is not None:
+            holders[resource].append(interval)
+    for group in holders.values():
+        model.add_no_overlap(group)
+    for start, p in zip(starts, durations):
+        model.add(start + p <= makespan)
+    model.minimize(makespan)
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, WORKERS
+    status = solver.solve(model)
+    if status in (cp_model.UNKNOWN, cp_model.MODEL_INVALID):  # no time, or numbers too large
+        return None
+    assert status != cp_model.INFEASIBLE
+    return from_starts(jobs, [*map(solver.value, starts)], status == cp_model.OPTIMAL)
+
+
+def py_job_shop(jobs: Instance, seconds: float) -> Schedule | None:
+    """The machines as one renewable resource, and each of our resources as one of its machines."""
+    if whole_bound(jobs) > pyjobshop.MAX_VALUE:
+        return None
+    model = pyjobshop.Model()
+    pool = model.add_renewable(jobs.machines)
+    tools = {label: model.add_machine() for label in jobs.labels}
+    for p, resource in zip(jobs.durations.tolist(), jobs.resources):
+        needs = [pool] if resource is None else [pool, tools[resource]]
+        model.add_mode(model.add_task(), needs, p, [1, 0][: len(needs)])
+    bound = whole_bound(jobs)  # an empty task at this time states bound (3)
+    model.add_mode(model.add_task(earliest_start=bound, latest_start=bound), [pool], 0, [0])
+    result = model.solve(time_limit=seconds, display=False, num_workers=WORKERS)
+    if not result.best.tasks:
+        return None
+    optimal = result.status == pyjobshop.SolveStatus.OPTIMAL
+    return from_starts(jobs, [task.start for task in result.best.tasks[:-1]], optimal)
+
+
+def complete_greedy(jobs: Instance, seconds: float) -> Schedule | None:
+    """prtpy's exact search that takes a time limit. If it ends early, its split is optimal."""
+    began, durations = time.perf_counter(), jobs.durations.tolist()
+    parts = prtpy.partition(
+        prtpy.partitioning.complete_greedy,
+        jobs.machines,
+        range(len(jobs)),
+        durations.__getitem__,
+        time_limit=seconds,
+    )
+    return from_parts(jobs, parts, time.perf_counter() - began < seconds)
+
+
+def differencing(jobs: Instance) -> Schedule:
+    """numberpartitioning's Karmarkar-Karp heuristic."""
+    parts = karmarkar_karp(jobs.durations.tolist(), jobs.machines, return_indices=True).partition
+    return from_parts(jobs, parts, False)
