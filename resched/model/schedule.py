@@ -102,7 +102,7 @@ class Schedule:
 
     @property
     def gap(self) -> float:
-        """``makespan / lower_bound - 1``: at most this far above the optimum."""
+        """The most by which this plan can exceed the optimum, ``makespan / lower_bound - 1``."""
         if not self.lower_bound:
             return math.inf if self.makespan else 0.0
         exact = self.instance.clock.exact
