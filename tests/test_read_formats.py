@@ -198,3 +198,12 @@ def test_every_public_file_is_read_and_its_plan_verifies(data, tmp_path):
         assert jobs.durations.tolist() == pytest.approx(durations, rel=1e-12, abs=0), path
         write(schedule := fptas(jobs, 0.01), tmp_path / "plan.csv")
         assert check_plan(jobs, tmp_path / "plan.csv").makespan == schedule.makespan, path
+
+
+def test_minutes_and_seconds_that_a_spreadsheet_took_for_hours(tmp_path):
+    book = Workbook()
+    book.active.append(["duration (mm:ss)"])
+    book.active.append([time(1, 30)])
+    book.save(path := tmp_path / "a.xlsx")
+    with pytest.warns(InputWarning, match="0:01:30"):
+        assert read(path).durations.tolist() == [90]

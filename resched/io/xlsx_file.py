@@ -27,7 +27,7 @@ from .headers import Role, listed
 from .numbers import Exact
 from .source import MAX_BYTES
 from .table import Row, Table, find_header, first_rows, tabulate
-from ..model.errors import InputError, InputWarning, shown
+from ..model.errors import InputError, InputWarning, shown, warn
 from ..model.schedule import COLUMNS, Schedule, text_columns
 
 # %% ../../nbs/io/57_xlsx_file.ipynb #d09970a1
@@ -125,6 +125,13 @@ def _choose_sheet(name: str, data: bytes, wanted: str | int | None, roles: Seque
 
 
 def _check_cells(table: Table) -> None:
+    if re.search(r"(?<!:)\bmm?:ss", table.titles.get("duration", ""), re.I):
+        times = [cell for cell in table.columns["duration"] if type(cell) is Exact and "s" in cell]
+        if times and not any(float(cell[:-1]) % 60 for cell in times):
+            warn(
+                f"{table.name}: the title says mm:ss, but every time is whole minutes; a spreadsheet "
+                "stores a typed 1:30 as 90 minutes, so type 0:01:30"
+            )
     for role, cells in table.columns.items():
         for row, cell in enumerate(cells):
             if type(cell) is Broken:
