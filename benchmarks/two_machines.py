@@ -16,7 +16,8 @@ def sizes() -> None:
         "10⁶ jobs up to 10⁶, 10⁵ resources": (uniform(10**6, 10**6, 10**5), None),
         "10⁷ jobs up to 10⁶, 10⁶ resources": (uniform(10**7, 10**6, 10**6), None),
         **{
-            f"{n:,} jobs of 48 bits": ((forty_eight_bits(n), None), 0) for n in (40, 50, 200, 10**4)
+            f"{n:,} jobs of 48 bits": ((forty_eight_bits(n), None), 0)
+            for n in (40, 50, 200, 201, 10**4)
         },
     }
     rows = []

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from resched.beyond.bitset import bitset_subset, bundles
-from resched.beyond.differencing import near_subset
+from resched.beyond.differencing import difference, near_subset
 from resched.beyond.meet import all_sums, meet
 from resched.beyond.split_bounds import company_bound, counting_bound, residue_ceiling
 from resched.model.time import widen
@@ -56,6 +56,15 @@ def test_bundles_keep_the_sums(weights, capacity):
 def test_a_differenced_subset_fits(weights, share, keep):
     capacity = int(sum(weights) * share)
     assert array(weights)[near_subset(array(weights), capacity, keep)].sum() <= capacity
+
+
+@given(weight_lists(30).filter(len), st.integers(1, 9), st.data())
+def test_differencing_keeps_the_signed_totals(numbers, keep, data):
+    odd = data.draw(st.lists(st.integers(0, len(numbers) - 1), max_size=3))
+    few, index, sign = difference(numbers, keep, odd=odd)
+    signed = np.array(numbers, object) * sign
+    assert few.tolist() == [signed[index == k].sum() for k in range(min(keep, len(numbers)))]
+    assert few.min() >= 0
 
 
 @settings(max_examples=500)

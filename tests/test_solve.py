@@ -96,6 +96,12 @@ def test_48_bits_are_solved_exactly(n):
     assert schedule.optimal and (n == 40 or schedule.makespan == (schedule.instance.total + 1) // 2)
 
 
+@pytest.mark.parametrize("n", [201, 333, 1001])
+def test_an_odd_number_of_similar_jobs_is_split_perfectly(n):
+    jobs = Instance(np.random.default_rng(0).integers(2**47, 2**48, n))
+    assert_honest(solve(jobs, eps=0), (jobs.total + 1) // 2)
+
+
 def test_a_promise_out_of_reach_is_refused_unless_time_is_limited():
     with pytest.raises(InputError, match=r"memory limit.*eps=\de-07"):
         solve(wide(90, 150), eps=0)

@@ -143,7 +143,7 @@ def deepen(split: Split, order: Array) -> None:
             use_theorem1(split, width)
         if keep <= 32:
             split.rechoose(keep, keep)
-        size = min(max(effort // 500, 512), n - n // 20)
+        size = min(max(effort // 500, 512), n if keep <= 52 else n - n // 20)  # then vary the core
         split.rechoose(size, min(keep, 52))
         lost = (split.ceiling - split.light) // needed >> max(52 - keep, 0)
         if keep >= 36 and lost and min(exact, table) == search.steps == search.deadline == math.inf:
