@@ -174,3 +174,10 @@ def test_a_long_plan_keeps_every_digit(tmp_path, places):
         for row, duration in zip(csv.DictReader(file), typed, strict=True):
             assert Decimal(row["end"]) - Decimal(row["start"]) == duration
             assert row["duration"] == f"{duration.normalize():f}"
+
+
+def test_a_job_too_short_to_move_a_float_needs_no_end_column(saved):
+    jobs = Instance([1e9 / 3, 1e-9])
+    assert check_plan(jobs, saved(f"job,machine,start\n1,1,0\n2,1,{1e9 / 3!r}")).makespan > 1e9 / 3
+    with pytest.raises(InfeasibleSchedule, match="overlap"):
+        check_plan(jobs, saved("job,machine,start\n1,1,0\n2,1,300000000.5"))

@@ -87,7 +87,10 @@ def _times(table: Table, roles: Sequence[str], jobs: Instance, decimal: str | No
 def _ends(start: Array, jobs: Instance, job: Array) -> tuple[Array, Array]:
     """Starts and ends, for a plan that gives no ends."""
     if jobs.clock.binary and start.dtype != object:
-        return start, start + jobs.durations[job]
+        # A job that takes time ends after it starts, even if it is too short to change the float.
+        durations = jobs.durations[job]
+        soonest = np.where(durations > 0, np.nextafter(start, np.inf), start)
+        return start, np.maximum(start + durations, soonest)
     exact = _exact(start)
     times = exact, [time + as_fraction(p) for time, p in zip(exact, jobs.durations[job].tolist())]
     decimals = not any(
