@@ -10,6 +10,7 @@ import heapq
 
 import numpy as np
 
+from .group_technology import unpack
 from ..model.arrays import back_to_back, order_by
 from ..model.instance import Instance
 from ..model.schedule import Schedule
@@ -45,7 +46,6 @@ def max_load(instance: Instance) -> Schedule:
             heapq.heapreplace(waiting, waiting[0] + ticks[job] * groups)
         else:
             heapq.heappop(waiting)
-    keys = np.empty(n, dtype=np.int64 if max(free, default=0) < 2**63 else object)
-    keys[order] = placed
-    start = (keys // m).astype(instance.ticks.dtype)
-    return Schedule.from_ticks(instance, keys % m, start, whole_bound(instance))
+    machine, start = np.empty(n, dtype=np.intp), np.empty_like(instance.ticks)
+    machine[order], start[order] = unpack(placed, m)
+    return Schedule.from_ticks(instance, machine, start, whole_bound(instance))

@@ -49,6 +49,11 @@ class Search:
         self.plan: Plan | None = None
         self._next_report = 0.0
 
+    @property
+    def gap(self) -> float:
+        """The gap so far."""
+        return (self.makespan - self.bound) / max(self.bound, 1)
+
     def goal(self, eps: Fraction | None = None) -> int:
         """The longest makespan that is optimal, or within `eps` for the durations as given."""
         eps = self.eps if eps is None else eps
@@ -91,7 +96,7 @@ class Search:
         """Pay for work that is about to be done."""
         if self.progress and (now := time.monotonic()) >= self._next_report:
             self._next_report = now + 0.05
-            if self.progress((self.makespan - self.bound) / max(self.bound, 1)):
+            if self.progress(self.gap):
                 self.deadline = -math.inf
         if not self.affords(steps):
             raise Stop

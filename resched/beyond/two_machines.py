@@ -147,7 +147,7 @@ def deepen(split: Split, order: Array) -> None:
         split.rechoose(size, min(keep, 52))
         lost = (split.ceiling - split.light) // needed >> max(52 - keep, 0)
         if keep >= 36 and lost and min(exact, table) == search.steps == search.deadline == math.inf:
-            gap = format_gap((search.makespan - search.bound) / search.bound)
+            gap = format_gap(search.gap)
             also = f"; so would any eps with a time limit (the search has reached a gap of {gap})"
             raise too_fine(split.weights, split.ceiling, also)
 

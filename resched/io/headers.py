@@ -44,7 +44,7 @@ UNSUPPORTED = re.compile(
     "deadline|^due|^release|^earliest|^latest|predecessor|successor|preceden|prerequisite|depend|"
     "after$|before$|^block(ed|er|s)|^waits|^follows|^requires|(finish|need|needed|ready|done)by|"
     "(ship|delivery|start|end|finish)date|priority|^setup|changeover|^quantity|^qty|^pieces|^pcs$|"
-    "^machine$|^(time|duration)?units?$|^uom$"
+    f"^machine$|^({UNIT.usual})$"
 )
 
 
