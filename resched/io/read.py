@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['read_table', 'decimal_style', 'read']
 
-# %% ../../nbs/io/50_read.ipynb #555cfbd7
+# %% ../../nbs/io/50_read.ipynb #b2244e17
 import os
 import re
 from collections.abc import Sequence
@@ -22,8 +22,9 @@ from .source import FilePath, decode, load
 from .table import Table
 from ..model.errors import InputError, shown
 from ..model.instance import Instance
+from ..model.provenance import Provenance
 
-# %% ../../nbs/io/50_read.ipynb #2b1da2ce
+# %% ../../nbs/io/50_read.ipynb #5360bfc5
 _SIGNS = {
     ".json": r"\s*(\{|\[\s*([\[{\"\]]|[-\d.]+\s*[,\]]))",
     ".xml": r"\s*<[?!\w]",
@@ -123,6 +124,6 @@ def read(
     jobs = build_instance(
         table, machines, style, total_rows, resource_pattern, resource_column is None
     )
-    origin = None if path == "-" else os.path.realpath(path)
-    jobs.__setstate__({"origin": origin, "machines_stated": bool(machines or table.machines)})
+    paths = () if path == "-" else (os.path.realpath(path),)
+    jobs.__setstate__({"provenance": Provenance((), paths, bool(machines or table.machines))})
     return jobs

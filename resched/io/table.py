@@ -5,17 +5,17 @@
 # %% auto #0
 __all__ = ['HEAD_ROWS', 'Row', 'Table', 'first_rows', 'find_header', 'no_header', 'tabulate']
 
-# %% ../../nbs/io/54_table.ipynb #b72af73e
+# %% ../../nbs/io/54_table.ipynb #cab4f8a6
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from operator import itemgetter
 
 from .headers import DURATION, Role, assign, candidates, listed
 from ..model.errors import InputError, warn
 
-# %% ../../nbs/io/54_table.ipynb #350f606c
+# %% ../../nbs/io/54_table.ipynb #a1cce5f4
 HEAD_ROWS = 50
 Row = Sequence[str]
 
@@ -33,6 +33,34 @@ class Table:
     unit: str | None = None
     machines: int | None = None
     usual_mark: str | None = "."
+    sheet: str | None = None
+    numbers: Sequence[int] = ()  # of each row among the rows that `tabulate` was given
+    index: dict[str, int] = field(default_factory=dict)  # of each role's column there
+    noted: dict[str, int] = field(default_factory=dict)  # rows that were not taken as they stand
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+    def note(self, count: int, what: str) -> None:
+        """Count some rows for the summary, which prints the count and then `what`."""
+        if count:
+            self.noted[what] = self.noted.get(what, 0) + count
+
+    def without(self, rows: Collection[int], what: str) -> "Table":
+        """The table less some rows. This is the only way to drop one, so each is accounted for."""
+        if not rows:
+            return self
+        kept = sorted(set(range(len(self))) - set(rows))
+        rest = replace(
+            self,
+            columns={role: [cells[row] for row in kept] for role, cells in self.columns.items()},
+            place=lambda row: self.place(kept[row]),
+            numbers=self.numbers and [self.numbers[row] for row in kept],
+            last_row=self.last_row and (self.last_row if len(self) - 1 not in rows else ()),
+            noted=dict(self.noted),
+        )
+        rest.note(len(self) - len(kept), what)
+        return rest
 
 
 def _numeric(cell: str) -> bool:
@@ -129,4 +157,5 @@ def tabulate(
         last = tidy(batch[-1]) if batch else last
     titles = {role: header[column] for role, column in index.items()}
     ignored = [title for i, title in enumerate(header) if title and i not in index.values()]
-    return Table(name, columns, lambda row: where(numbers[row]), titles, ignored, last)
+    table = Table(name, columns, lambda row: where(numbers[row]), titles, ignored, last)
+    return replace(table, numbers=numbers, index=index)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Instance', 'workshop']
 
-# %% ../../nbs/model/01_instance.ipynb #a18d09c6
+# %% ../../nbs/model/01_instance.ipynb #7a43791a
 from collections.abc import Hashable, Iterable
 from functools import cached_property
 from typing import Any
@@ -15,9 +15,10 @@ import numpy as np
 from .arrays import Array, as_column, frozen, sum_by
 from .errors import InputError, shown
 from .labels import number_groups
+from .provenance import Provenance
 from .time import Clock, to_ticks
 
-# %% ../../nbs/model/01_instance.ipynb #d9382589
+# %% ../../nbs/model/01_instance.ipynb #0a5e647a
 class Instance:
     """Jobs to schedule on identical machines. Immutable and picklable.
 
@@ -39,8 +40,7 @@ class Instance:
     clock: Clock
     group: Array  # resources first, by first use; then one group for each job without a resource
     labels: tuple[Hashable, ...]  # labels[k] is the resource of group k
-    origin: str | None = None  # the file of `read`, which `write` will not replace
-    machines_stated: bool = True  # False if `read` had to assume two machines
+    provenance: Provenance = Provenance()  #: How `read` made it.
     _names: tuple[str, ...] | None
 
     def __init__(
@@ -87,6 +87,15 @@ class Instance:
             return self.ticks
         return frozen(sum_by(self.group, self.ticks, int(self.group.max(initial=-1)) + 1))
 
+    @property
+    def origin(self) -> str | None:
+        # The first of `provenance.paths`
+        return next(iter(self.provenance.paths), None)
+
+    @property
+    def machines_stated(self) -> bool:
+        return self.provenance.machines_stated
+
     def name(self, job: int) -> str:
         """The name of one job."""
         return self._names[job] if self._names else str(job + 1)
@@ -107,6 +116,9 @@ class Instance:
     __delattr__ = __setattr__
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        if "origin" in state:  # a pickle of release 0.1.0
+            origin, stated = state.pop("origin"), state.pop("machines_stated", True)
+            state["provenance"] = Provenance((), (origin,) if origin else (), stated)
         vars(self).update({k: frozen(v) if type(v) is np.ndarray else v for k, v in state.items()})
 
 # %% ../../nbs/model/01_instance.ipynb #c5a9df26
