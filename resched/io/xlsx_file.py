@@ -30,7 +30,7 @@ from .table import Row, Table, find_header, first_rows, tabulate
 from ..model.errors import InputError, InputWarning, shown, warn
 from ..model.schedule import COLUMNS, Schedule, text_columns
 
-# %% ../../nbs/io/57_xlsx_file.ipynb #d09970a1
+# %% ../../nbs/io/57_xlsx_file.ipynb #8efc575c
 MAX_ROWS, MAX_CELLS = 2**20, 5 * 10**7
 
 
@@ -142,7 +142,14 @@ def _check_cells(table: Table) -> None:
                 )
 
 
-def read_xlsx(name: str, data: bytes, roles: Sequence[Role], sheet: str | int | None) -> Table:
+def read_xlsx(
+    name: str,
+    data: bytes,
+    roles: Sequence[Role],
+    sheet: str | int | None,
+    total_rows: str | None = None,
+    hidden_rows: str | None = None,
+) -> Table:
     """The wanted columns of one sheet. Sheets count from 1."""
     try:
         if sum(part.file_size for part in ZipFile(BytesIO(data)).infolist()) > MAX_BYTES:
@@ -159,6 +166,7 @@ def read_xlsx(name: str, data: bytes, roles: Sequence[Role], sheet: str | int | 
     except Exception as error:  # a damaged workbook can fail anywhere in zipfile or openpyxl
         cause = shown(str(error.__cause__ or error))
         raise InputError(f"{name}: cannot read it as an .xlsx workbook: {cause}") from None
+    table.sheet = found.title
     _check_cells(table)
     return table
 
