@@ -2,25 +2,26 @@
 
 __version__ = "0.1.0"
 
-from typing import TYPE_CHECKING, Any
-
-from .beyond.group_technology import group_technology
-from .beyond.max_load import max_load
-from .beyond.one_split import one_split
-from .beyond.solve import solve
-from .io.read import read
-from .io.write import write
-from .model.errors import InfeasibleSchedule, InputError, InputWarning
-from .model.instance import Instance
-from .model.schedule import Schedule
-from .model.verify import verify
-from .paper.bounds import lower_bound
-from .paper.explain import explain
-from .paper.fptas import fptas
-from .paper.shop_methods import open_shop
-from .paper.subset_sum import subset_sum
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from .beyond.group_technology import group_technology
+    from .beyond.max_load import max_load
+    from .beyond.one_split import one_split
+    from .beyond.solve import solve
+    from .io.read import read
+    from .io.write import write
+    from .model.errors import InfeasibleSchedule, InputError, InputWarning
+    from .model.instance import Instance
+    from .model.schedule import Schedule
+    from .model.verify import verify
+    from .paper.bounds import lower_bound
+    from .paper.explain import explain
+    from .paper.fptas import fptas
+    from .paper.shop_methods import open_shop
+    from .paper.subset_sum import subset_sum
     from .plots.gantt import plot_gantt
 
 __all__ = [
@@ -44,14 +45,42 @@ __all__ = [
     "write",
 ]
 
+# A name is imported at its first use, so that the command can start without numpy.
+_HOMES = {
+    "InfeasibleSchedule": "model.errors",
+    "InputError": "model.errors",
+    "InputWarning": "model.errors",
+    "Instance": "model.instance",
+    "Schedule": "model.schedule",
+    "explain": "paper.explain",
+    "fptas": "paper.fptas",
+    "group_technology": "beyond.group_technology",
+    "lower_bound": "paper.bounds",
+    "max_load": "beyond.max_load",
+    "one_split": "beyond.one_split",
+    "open_shop": "paper.shop_methods",
+    "plot_gantt": "plots.gantt",
+    "read": "io.read",
+    "solve": "beyond.solve",
+    "subset_sum": "paper.subset_sum",
+    "verify": "model.verify",
+    "write": "io.write",
+}
 
-def __getattr__(name: str) -> Any:
-    # matplotlib takes longer to import than most instances take to solve.
-    if name == "plot_gantt":
-        from .plots.gantt import plot_gantt
+if not TYPE_CHECKING:  # a type checker would take any misspelt name for one of these
 
-        return plot_gantt
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            return _submodule(__name__, name)
+        globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        return globals()[name]
+
+
+def _submodule(package: str, name: str) -> object:
+    """A module as an attribute of its package, as in `resched.model.instance`."""
+    if not name.isidentifier() or name.startswith("_") or not find_spec(f"{package}.{name}"):
+        raise AttributeError(f"module {package!r} has no attribute {name!r}")
+    return import_module(f"{package}.{name}")
 
 
 def __dir__() -> list[str]:

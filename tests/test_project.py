@@ -29,9 +29,9 @@ def contents(folder, pattern):
 
 def test_the_export_and_the_metadata_are_fresh(tmp_path):
     shutil.copytree(ROOT / "nbs", tmp_path / "nbs")
-    (tmp_path / "resched").mkdir()
-    for name in ("pyproject.toml", "resched/__init__.py", "resched/__main__.py"):
-        shutil.copy(ROOT / name, tmp_path / name)
+    for path in (ROOT / "pyproject.toml", *(ROOT / "resched").rglob("__*__.py")):
+        (copy := tmp_path / path.relative_to(ROOT)).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(path, copy)
     for tool in ("nbdev-export", "nbdev-clean"):
         run(Path(sys.executable).with_name(tool), cwd=tmp_path)
     for folder, pattern in [("resched", "*.py"), ("nbs", "*.ipynb")]:

@@ -5,22 +5,24 @@
 # %% auto #0
 __all__ = ['FilePath', 'MAX_BYTES', 'MAX_DEPTH', 'path_text', 'load', 'decode']
 
-# %% ../../nbs/io/51_source.ipynb #bccaaab4
+# %% ../../nbs/io/51_source.ipynb #526865b5
 import codecs
 import os
 import re
 import sys
+from io import BytesIO
 from os import PathLike
-from typing import TypeAlias
+from typing import BinaryIO, TypeAlias
 
 from ..model.errors import InputError, shown, warn
 from ..model.text import printable
 
-# %% ../../nbs/io/51_source.ipynb #3f7d5b97
+# %% ../../nbs/io/51_source.ipynb #63184aba
 FilePath: TypeAlias = str | PathLike[str]
 
 MAX_BYTES = 2**29  # of a file, and of a workbook once it is unpacked
 MAX_DEPTH = 100  # of JSON and XML
+_BLOCK_BYTES = 2**20
 
 _MARKS = {
     codecs.BOM_UTF8: "utf-8",
@@ -38,15 +40,25 @@ def path_text(path: FilePath) -> str:
     return os.fsdecode(path)
 
 
+def _read_within_limit(file: BinaryIO) -> bytes:
+    # One read of MAX_BYTES would reserve that much memory, however small the file.
+    data = BytesIO()
+    while data.tell() <= MAX_BYTES and (block := file.read(_BLOCK_BYTES)):
+        data.write(block)
+    return data.getvalue()
+
+
 def load(path: FilePath) -> tuple[str, bytes]:
     """What to call a file in messages, and its bytes. The path "-" is standard input."""
     name = "standard input" if path == "-" else printable(path_text(path), 300)
     too_large = InputError(f"{name}: the file is larger than the limit of {MAX_BYTES >> 20} MiB")
+    if path == "-" and sys.stdin is None:
+        raise InputError("standard input is closed; name a file, or pipe one in")
     try:
         if path != "-" and os.path.getsize(path) > MAX_BYTES:
             raise too_large
         with open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-") as file:
-            data = file.read(MAX_BYTES + 1)
+            data = _read_within_limit(file)
     except OSError as error:
         raise InputError(f"{name}: cannot read it: {error.strerror or error}") from None
     if len(data) > MAX_BYTES:

@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['SUFFIXES', 'check_target', 'write']
 
-# %% ../../nbs/io/62_write.ipynb #7f36ae78
+# %% ../../nbs/io/62_write.ipynb #819ea0a3
 import os
 import secrets
 import shutil
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -20,23 +21,45 @@ from ..model.errors import InputError, shown
 from ..model.schedule import Schedule
 from ..model.text import printable
 
-# %% ../../nbs/io/62_write.ipynb #41222b60
+# %% ../../nbs/io/62_write.ipynb #abcab563
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".json", ".png", ".svg", ".pdf")
 
 
-def check_target(path: FilePath, origin: FilePath | int | None) -> Path:
-    """The file that `path` stands for, if a plan may go there. `origin` is the jobs' file."""
+def _same_file(origin: FilePath | int | None, target: Path) -> bool:
+    try:
+        return origin is not None and os.path.samestat(os.stat(origin), target.stat())
+    except OSError:
+        return False
+
+
+@contextmanager
+def _draft(path: FilePath, target: Path) -> Iterator[BinaryIO]:
+    """A new file beside the target. It is removed at the end, unless it has been renamed."""
+    draft = target.with_name(f".resched-{secrets.token_hex(8)}")
+    try:
+        with open(draft, "xb") as file:
+            yield file
+    except (OSError, UnicodeError, InputError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{printable(path, 300)}: cannot write it: {cause}") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def check_target(path: FilePath, *origins: FilePath | int | None) -> Path:
+    """The file that `path` stands for, if a plan may go there. `origins` are the jobs' files."""
     name, target = printable(path_text(path), 300), Path(os.path.realpath(path))
-    with suppress(OSError):
-        if origin is not None and os.path.samestat(os.stat(origin), target.stat()):
-            raise InputError(f"{name} is the input file; choose another name for the output")
+    if any(_same_file(origin, target) for origin in origins):
+        raise InputError(f"{name} is the input file; choose another name for the output")
     if Path(path).suffix.lower() not in SUFFIXES:
         raise InputError(f"{name}: the name must end in one of {', '.join(SUFFIXES)}")
     if not os.path.isdir(target.parent):
         raise InputError(f"{name}: its folder does not exist")
     if os.path.exists(target) and not (target.is_file() and os.access(target, os.W_OK)):
         raise InputError(f"{name}: it exists, and is not a file that may be replaced")
-    return target
+    with _draft(path, target):  # permissions do not tell the whole story, so try it
+        return target
 
 
 def _emit(schedule: Schedule, file: BinaryIO, suffix: str, resource_lanes: bool) -> None:
@@ -65,19 +88,12 @@ def write(schedule: Schedule, path: FilePath, *, resource_lanes: bool = False) -
     """
     if not hasattr(schedule, "instance"):
         raise InputError(f"schedule must be a Schedule, not {shown(schedule)}")
-    target = check_target(path, schedule.instance.origin)
-    draft = target.with_name(f".resched-{secrets.token_hex(8)}")
-    try:
-        with open(draft, "xb") as file:
-            if target.exists():
-                shutil.copymode(target, draft)
-            _emit(schedule, file, Path(path).suffix.lower(), resource_lanes)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(target)
-    except (OSError, UnicodeError, InputError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise InputError(f"{printable(path, 300)}: cannot write it: {cause}") from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()
+    target = check_target(path, *schedule.instance.provenance.paths)
+    with _draft(path, target) as file:
+        if target.exists():
+            shutil.copymode(target, file.name)
+        _emit(schedule, file, Path(path).suffix.lower(), resource_lanes)
+        file.flush()
+        os.fsync(file.fileno())
+        file.close()  # Windows renames no open file
+        os.replace(file.name, target)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['format_time', 'format_times', 'format_gap', 'printable', 'as_seen', 'aligned']
 
-# %% ../../nbs/model/09_text.ipynb #23935169
+# %% ../../nbs/model/09_text.ipynb #9d509b71
 import math
 import unicodedata
 from collections.abc import Container, Sequence
@@ -15,7 +15,9 @@ from typing import Any
 
 import numpy as np
 
-# %% ../../nbs/model/09_text.ipynb #a962cc66
+from .bidi import escape_bidi
+
+# %% ../../nbs/model/09_text.ipynb #3e204e4b
 def format_time(value: Any) -> str:
     """A number in digits that read back as the same number."""
     if isinstance(value, Fraction):
@@ -59,7 +61,8 @@ def printable(value: object, width: int = 60) -> str:
     if len(text) > width:
         text = text[: (width - 3) // 2] + "..." + text[-((width - 2) // 2) :]
     unsafe = ("Cc", "Cs", "Cn", "Zl", "Zp")
-    return "".join(ascii(c)[1:-1] if unicodedata.category(c) in unsafe else c for c in text)
+    text = "".join(ascii(c)[1:-1] if unicodedata.category(c) in unsafe else c for c in text)
+    return escape_bidi(text)
 
 
 def as_seen(text: str) -> str:
