@@ -1,14 +1,18 @@
 import pickle
+import sys
+from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from resched import InputError, Instance, fptas, lower_bound
+from resched import InputError, InputWarning, Instance, Schedule, fptas, lower_bound, solve
 
 from .oracles import assert_feasible, two_machine_optimum
 
@@ -32,6 +36,14 @@ def test_a_bad_duration_names_its_job(bad):
         ({"resources": "ab"}, "resources must be a list"),
         ({"resources": ["a", ["b", "c"]]}, r"resources\[1\].*only one resource"),
         ({"durations": {1, 2}}, "durations must be a list"),
+        ({"resources": {"1": "a"}}, "unless durations is a mapping"),
+        ({"durations": {"a": 1}, "resources": {"A": "x"}}, 'the job "A", which is not a key'),
+        ({"durations": {"a": 1}, "names": ["b"]}, "leave names out"),
+        ({"durations": {"a": 1, "b": -1}}, 'job "b".*negative'),
+        ({"durations": pa.array([1, None])}, r"durations\[1\]"),
+        ({"durations": pl.Series([1, None])}, r"durations\[1\]"),
+        ({"durations": pl.DataFrame({"a": [1], "b": [2]})}, "one dimension"),
+        ({"durations": [timedelta(1)], "unit": "weeks"}, "one of ms, s, min, h, d"),
         ({"durations": 3}, "durations must be a list"),
         ({"durations": np.ones((2, 2))}, "one dimension"),
         ({"durations": np.array([1, -2], np.int8)}, r"durations\[1\].*negative"),
@@ -133,3 +145,115 @@ def test_the_lower_bound_is_unrounded():
 def test_the_jupyter_table_is_short_and_escapes_names():
     html = fptas(Instance([1] * 500, names=["<b>"] * 500), 0.1)._repr_html_()
     assert "<b>" not in html and "&lt;b&gt;" in html and html.count("<tr>") == 14
+
+
+def test_mappings_and_their_views():
+    times, needs = {"a": 3, "b": 1, 7: 2}, {7: "db", "a": "db"}
+    for jobs in (
+        Instance(times, needs),
+        Instance(times.items(), needs.items()),
+        Instance(times, ["db", None, "db"]),
+        Instance(times.values(), map(needs.get, times), times.keys()),
+    ):
+        assert jobs.names == ("a", "b", "7") and jobs.durations.tolist() == [3, 1, 2]
+        assert jobs.resources == ("db", None, "db")
+
+
+COLUMN_MAKERS = [
+    pa.array,
+    lambda values: pa.chunked_array([pa.array(values)[:1], pa.array(values)[1:]]),
+    lambda values: pa.array(values).dictionary_encode(),
+    lambda values: pd.Series(pd.arrays.ArrowExtensionArray(pa.array(values))),
+    pl.Series,
+]
+
+
+@pytest.mark.parametrize("column", COLUMN_MAKERS)
+@pytest.mark.parametrize("label", ["db", 2**60 + 1])
+@pytest.mark.parametrize("durations", [[3, 1, 2], [0.1, 0.2, 0.3], [Decimal("1.5")] * 3])
+def test_arrow_and_polars_columns_and_their_nulls(column, label, durations):
+    jobs = Instance(column(durations), column([None, label, None]), column(["a", "b", "c"]))
+    assert jobs.durations.tolist() == durations and jobs.names == ("a", "b", "c")
+    assert jobs.resources == (None, label, None)
+
+
+@pytest.mark.parametrize("column", [list, np.array, pd.Series, pd.to_timedelta, *COLUMN_MAKERS])
+def test_timedeltas_are_seconds_and_none_may_be_missing(column):
+    jobs = Instance(column([timedelta(hours=26), timedelta(milliseconds=100)]))
+    assert (jobs.durations.tolist(), jobs.unit) == ([93600, 0.1], "s")
+    with pytest.raises(InputError, match=r"durations\[1\].*is missing"):
+        Instance(column([timedelta(1), None]))
+
+
+@given(
+    st.lists(
+        st.integers(0, 2**62) | st.integers(0, 99).map((10**9).__mul__), min_size=1, max_size=4
+    ),
+    st.sampled_from([np.array, list, pd.Series, pa.array, pl.Series, lambda a: [*pd.Series(a)]]),
+    st.sampled_from([("ms", 10**6), ("s", 10**9), ("min", 60 * 10**9), ("d", 86400 * 10**9)]),
+)
+def test_timedeltas_are_exact_to_the_nanosecond(counts, column, unit):
+    jobs = Instance(column(np.array(counts, "m8[ns]")), unit=unit[0])
+    assert [ticks * jobs.clock.tick * unit[1] for ticks in jobs.ticks.tolist()] == counts
+
+
+@pytest.mark.parametrize(
+    ("durations", "message"),
+    [
+        ([timedelta(1), 5], "one kind"),
+        ([5, timedelta(1)], "one kind"),
+        ([timedelta(1), pd.NaT], "missing"),
+        ([timedelta(1), timedelta(-1)], "negative"),
+        ([timedelta(1), np.timedelta64(1, "M")], "no fixed length"),
+    ],
+)
+def test_a_bad_timedelta_names_its_job(durations, message):
+    with pytest.raises(InputError, match=rf"durations\[1\].*{message}"):
+        Instance(durations)
+
+
+def test_one_index_in_two_orders_is_pointed_out():
+    times, needs = pd.Series({"a": 1, "b": 2}), pd.Series({"b": "x", "a": "y"})
+    for durations in (times, times.to_dict()):
+        with pytest.warns(InputWarning, match=r"resources.reindex\(durations.keys\(\)\)"):
+            assert Instance(durations, needs).resources == ("x", "y")
+        assert Instance(durations, needs.reindex(durations.keys())).resources == ("y", "x")
+    assert Instance(times, needs.reset_index(drop=True)).resources == ("x", "y")
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        [("a", "b"), ("a",), ("b",)],
+        ["a", ("a", "b")],
+        [frozenset("ab"), frozenset("bc")],
+        [(), ("a",)],
+    ],
+)
+def test_labels_that_look_like_several_resources_stay_labels_with_a_warning(labels):
+    with pytest.warns(InputWarning, match="only one resource"):
+        assert Instance([1] * len(labels), labels).labels == tuple(labels)
+
+
+def test_other_tuples_give_no_warning():
+    labels = [("oven", 1), ("oven", 2), ("a", "b"), ("a", "b"), ("c", "c")]
+    assert len(Instance([1] * 5, labels).labels) == 4
+
+
+def test_rows_are_plain_values_by_machine_and_start():
+    jobs = Instance({"a": 2, "b": 1, "c": 3, "d": 0}, {"b": 7})
+    schedule = Schedule(jobs, [1, 0, 0, 0], [0, 3, 0, 0], [2, 4, 3, 0])
+    rows = [("d", 1, 0, 0, 0, None), ("c", 1, 0, 3, 3, None), ("b", 1, 3, 4, 1, 7)]
+    rows.append(("a", 2, 0, 2, 2, None))
+    assert repr([*map(tuple, schedule.rows())]) == repr(rows)
+    frame = schedule.to_pandas()
+    assert repr([*frame.itertuples(index=False, name=None)]) == repr(rows)
+    assert " ".join(frame.columns) == "job machine start end duration resource"
+    assert schedule.rows()[0]._fields == tuple(frame.columns)
+    assert solve(Instance([])).to_pandas().shape == (0, 6)
+
+
+def test_to_pandas_says_what_is_missing(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pandas", None)
+    with pytest.raises(ImportError, match="pip install pandas"):
+        solve(Instance([1])).to_pandas()

@@ -2,6 +2,7 @@
 
 import json
 import random
+from collections import Counter
 from fractions import Fraction
 from itertools import count
 
@@ -134,6 +135,22 @@ def test_a_large_instance_with_resources():
     schedule = solve(Instance(rng.integers(1, 10**6, 10**5), rng.integers(0, 999, 10**5)))
     assert_feasible(schedule)
     assert schedule.makespan == (schedule.instance.total + 1) // 2 and schedule.optimal
+
+
+@given(
+    st.lists(st.sampled_from([0, 0, 0, 1, 7, 2**70]), max_size=12),
+    st.integers(1, 5) | st.just(10**20),
+)
+def test_jobs_of_length_0_go_where_the_fewest_jobs_are(durations, machines):
+    resources = [job % 3 or None for job in range(len(durations))]
+    assert_feasible(schedule := solve(Instance(durations, resources, machines=machines)))
+    others = [(time, label) for time, label in zip(durations, resources) if time]
+    without = Instance([time for time, _ in others], [r for _, r in others], machines=machines)
+    assert schedule.makespan == solve(without).makespan
+    counts = Counter(schedule.machine.tolist())
+    fewest = min(counts.values()) if len(counts) == machines else 0
+    for row in schedule.rows():
+        assert row.duration or (row.start == 0 and counts[row.machine - 1] <= fewest + 1)
 
 
 def test_published_optima_are_proved(data):

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['DEFAULT_STEPS', 'solve']
 
-# %% ../../nbs/beyond/48_solve.ipynb #d28b5f18
+# %% ../../nbs/beyond/48_solve.ipynb #644097a8
 import math
 import time
 from contextlib import suppress
@@ -15,13 +15,14 @@ from typing import Any
 from .many_machines import spread
 from .search import STEP_SECONDS, Progress, Search, Stop
 from .two_machines import balance
+from .zero_jobs import spread_zero_jobs
 from ..model.errors import InputError, shown
 from ..model.instance import Instance
 from ..model.schedule import Schedule
 from ..model.time import Number, as_fraction, complaint
 from ..paper.bounds import require_instance
 
-# %% ../../nbs/beyond/48_solve.ipynb #76fa164e
+# %% ../../nbs/beyond/48_solve.ipynb #1be21094
 DEFAULT_STEPS = 2**25
 
 
@@ -42,7 +43,8 @@ def solve(
 
     With no arguments the work is bounded and counted in steps, so the same input gives the same
     schedule. On two machines that schedule is within 1e-4 of the optimum, and usually proved
-    optimal. On m machines, ``makespan <= 2m / (m + 1) * optimum``.
+    optimal. On m machines, ``makespan <= 2m / (m + 1) * optimum``. Jobs of length 0 start at
+    time 0, on the machines that have the fewest jobs.
 
     Args:
         instance: The jobs.
@@ -82,4 +84,5 @@ def solve(
         with suppress(Stop):
             search.keep(*search.whole_groups())
     assert search.plan is not None
-    return Schedule.from_ticks(instance, *search.plan(), search.bound)
+    machine, start = spread_zero_jobs(instance, *search.plan())
+    return Schedule.from_ticks(instance, machine, start, search.bound)

@@ -14,13 +14,13 @@ import numpy as np
 
 from .text import format_time, printable
 
-# %% ../../nbs/model/08_errors.ipynb #ca722a3f
+# %% ../../nbs/model/08_errors.ipynb #ba1e8b6c
 class InputError(ValueError):
     """An argument or a file cannot be used. The message names the place and the cause."""
 
 
 class InputWarning(UserWarning):
-    """A file was used, but perhaps not as it was meant."""
+    """A file or an argument was used, but perhaps not as it was meant."""
 
 
 def warn(message: str) -> None:

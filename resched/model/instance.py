@@ -5,29 +5,37 @@
 # %% auto #0
 __all__ = ['Instance', 'workshop']
 
-# %% ../../nbs/model/01_instance.ipynb #7a43791a
-from collections.abc import Hashable, Iterable
+# %% ../../nbs/model/01_instance.ipynb #d9e12074
+from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from .arrays import Array, as_column, frozen, sum_by
+from .arrays import Array, frozen, sum_by
+from .columns import as_column, by_position
 from .errors import InputError, shown
 from .labels import number_groups
 from .provenance import Provenance
 from .time import Clock, to_ticks
+from .timedeltas import as_numbers
 
-# %% ../../nbs/model/01_instance.ipynb #0a5e647a
+# %% ../../nbs/model/01_instance.ipynb #831e8726
 class Instance:
     """Jobs to schedule on identical machines. Immutable and picklable.
 
+    A column is a list, an array, a dict view, or a column of pandas, polars or pyarrow. Columns are
+    paired by position.
+
     Args:
-        durations: One number for each job, 0 or more: int, float, `Decimal` or `Fraction`.
-        resources: One hashable label for each job. `None`, `""` and NaN mean no resource.
+        durations: One number for each job, 0 or more: int, float, `Decimal` or `Fraction`. Or one
+            timedelta for each. A mapping gives the names too.
+        resources: One hashable label for each job. `None`, `""` and NaN mean no resource. If
+            `durations` is a mapping, this may be one too, and leave out the jobs that need none.
         names: One name for each job. The default is "1", "2", ...
         machines: How many machines there are.
-        unit: What the durations are measured in, such as "s". It only labels output.
+        unit: What the durations are measured in, such as "s". Numbers are only labelled with it.
+            Timedeltas are converted to it, exactly: "ms", "s" (the default), "min", "h" or "d".
 
     Raises:
         InputError: An argument is not of that form. The message names it, and the job.
@@ -45,16 +53,18 @@ class Instance:
 
     def __init__(
         self,
-        durations: Iterable[Any],
-        resources: Iterable[Hashable] | None = None,
+        durations: Iterable[Any] | Mapping[Any, Any],
+        resources: Iterable[Hashable] | Mapping[Any, Hashable] | None = None,
         names: Iterable[Any] | None = None,
         machines: int = 2,
         *,
         unit: str | None = None,
     ) -> None:
+        durations, resources, names = by_position(durations, resources, names)
         column = as_column(durations, "durations")
         n = len(column)
         text = None if names is None else tuple(map(str, as_column(names, "names", n)))
+        column, unit = as_numbers(column, unit, text)
         values, ticks, clock = to_ticks(column, "durations", text)
         group, labels = number_groups(resources, n)
         if isinstance(machines, bool) or not isinstance(machines, int | np.integer) or machines < 1:

@@ -5,21 +5,43 @@
 # %% auto #0
 __all__ = ['number_groups']
 
-# %% ../../nbs/model/06_labels.ipynb #889a0bfe
+# %% ../../nbs/model/06_labels.ipynb #017d7790
 from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
 
-from .arrays import Array, as_column
-from .errors import InputError, shown
+from .arrays import Array
+from .columns import as_column
+from .errors import InputError, shown, warn
 
-# %% ../../nbs/model/06_labels.ipynb #8602c500
+# %% ../../nbs/model/06_labels.ipynb #0265eb0c
 def _is_blank(label: Any) -> bool:
     try:
         return label is None or (isinstance(label, str) and not label) or bool(label != label)
     except TypeError:  # pandas.NA has no truth value
         return True
+
+
+def _lists_resources(label: Any) -> bool:
+    return type(label) is frozenset or (type(label) is tuple and len(set(map(type, label))) < 2)
+
+
+def _doubt(labels: list[Any]) -> str | None:
+    """Why the labels look like collections of resources, if they do."""
+    if {tuple, frozenset}.isdisjoint(map(type, labels)):
+        return None
+    holder = {label: label for label in labels}
+    for label in filter(_lists_resources, labels):
+        if not label:
+            return f"{shown(label)} is a resource like any other; use None for no resource"
+        for member in label:
+            if (other := holder.setdefault(member, label)) is not label:
+                return (
+                    f"{shown(other)} and {shown(label)} are unrelated labels, so their jobs may run "
+                    "at once; give jobs that must not overlap one label, or use strings if this is meant"
+                )
+    return None
 
 
 def _number_array(column: Array) -> tuple[Array, list[Any]]:
@@ -54,6 +76,8 @@ def _number_list(column: list[Any]) -> tuple[Array, list[Any]]:
                 ) from None
         raise
     labels = [label for label in first if not _is_blank(label)]
+    if doubt := _doubt(labels):
+        warn(f"resources: a job holds only one resource, and {doubt}")
     number = np.full(len(column), -1)
     number[[first[label] for label in labels]] = np.arange(len(labels))
     return number[leader], labels

@@ -4,12 +4,13 @@
 
 # %% auto #0
 __all__ = ['Number', 'MAX_DIGITS', 'EXACT', 'Clock', 'widen', 'short_decimals', 'on_grid', 'common_denominator', 'is_finite',
-           'complaint', 'as_fraction', 'to_ticks']
+           'complaint', 'as_fraction', 'place_of', 'to_ticks']
 
-# %% ../../nbs/model/05_time.ipynb #7338ba81
+# %% ../../nbs/model/05_time.ipynb #ccd30ee7
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from decimal import MAX_PREC, Context, Decimal
 from fractions import Fraction
 from itertools import repeat
@@ -107,7 +108,7 @@ def common_denominator(values: Sequence[Fraction]) -> tuple[Array, Fraction]:
     ticks = [value.numerator * (scale // value.denominator) for value in values]
     return widen(np.array(ticks, dtype=object)), Fraction(1, scale)
 
-# %% ../../nbs/model/05_time.ipynb #0db50729
+# %% ../../nbs/model/05_time.ipynb #04494e4e
 _INTEGERS = int, np.integer
 _FLOATS = float, np.floating
 
@@ -126,13 +127,15 @@ def is_finite(value: Any) -> bool:
 
 def complaint(value: Any) -> str | None:
     """Why a value cannot be a length of time, if it cannot."""
+    if isinstance(value, timedelta | np.timedelta64):
+        return "is a timedelta where a plain number is expected; use one kind throughout"
     if not _is_number(type(value)):
         return "is not a number; give an int, float, Decimal or Fraction"
     if not is_finite(value):
         return "is not a finite number"
     if (
         isinstance(value, Decimal)
-        and max(value.adjusted(), -int(value.as_tuple().exponent)) > MAX_DIGITS
+        and max(value.adjusted() + 1, -int(value.as_tuple().exponent)) > MAX_DIGITS
     ):
         return f"has more than {MAX_DIGITS} digits"
     return "is negative; it must be 0 or more" if value < 0 else None
@@ -146,6 +149,11 @@ def as_fraction(value: Any, argument: str = "value") -> Fraction:
         short = f"{float(value):.15g}"
         return Fraction(short if float(short) == float(value) < 1e15 else float(value))
     return Fraction(int(value) if isinstance(value, np.integer) else value)
+
+
+def place_of(job: int, argument: str, names: Sequence[str] | None) -> str:
+    """Where a message says that a job's value stands."""
+    return f"{argument}[{job}] (job {shown(names[job]) if names else job + 1})"
 
 
 def _checked(column: Array | list[Any], argument: str, names: Sequence[str] | None) -> Array:
@@ -168,8 +176,7 @@ def _checked(column: Array | list[Any], argument: str, names: Sequence[str] | No
     suspects = np.flatnonzero(~np.isfinite(values) | (values < 0)) if native else range(len(values))
     for job in map(int, suspects):
         if reason := complaint(column[job]):
-            name = shown(names[job]) if names else job + 1
-            raise InputError(f"{argument}[{job}] (job {name}): {shown(column[job])} {reason}")
+            raise InputError(f"{place_of(job, argument, names)}: {shown(column[job])} {reason}")
     return values
 
 
