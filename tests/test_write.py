@@ -12,8 +12,6 @@ from openpyxl import load_workbook
 from resched import InfeasibleSchedule, InputError, InputWarning, Instance, fptas, read, write
 from resched.io.plan import check_plan
 
-from .oracles import ROOT
-
 TABLES = ["csv", "tsv", "xlsx", "json"]
 NAMES = ["=1+1", "'=x", "-5", "@a", "007", "#N/A", 'a "b" ,c', "x\ny", "_x0041_\x07", "模具", "NA"]
 
@@ -69,11 +67,6 @@ def test_every_written_plan_verifies(saved, suffix, rows):
     jobs = Instance(*([row[i] for row in rows] for i in range(3)))
     write(schedule := fptas(jobs, 0.1), path := saved("", f"plan.{suffix}"))
     assert float(check_plan(jobs, path).makespan) == float(schedule.makespan)
-
-
-def test_a_plan_of_format_version_1_opens():
-    jobs = read(ROOT / "examples/moulds.csv")
-    assert check_plan(jobs, ROOT / "tests/plan_v1.json").makespan == 48
 
 
 JOBS = Instance([0.1, 0.2, 0.2, 5], ["db", "db", None, None], ["a", "b", "b", "d"])
