@@ -16,8 +16,8 @@ from .test_xlsx import workbook
 
 REPORT = """
 <?xml version="1.0"?><testsuites><testsuite time="99"><testcase classname="c" name="a" time="1.5"/>
-<testsuite><testcase classname="c" name="a" time="0"/><testcase name="b" time="1,000.5"/></testsuite>
-</testsuite></testsuites>"""
+<testsuite name="in"><testcase classname="c" name="a" time="0"/><testcase name="b" time="1,000.5"/>
+</testsuite></testsuite></testsuites>"""
 DZN = (
     "% a comment\nn_machines = 3;\nn_jobs = 3;\nn_jobs_per_resource = [1, 2];\nduration = [4, 5, 6]"
 )
@@ -31,7 +31,7 @@ SAMPLES = [
     ('{"a": 1.024, "duration": 2}', ["a", "duration"], [1.024, 2], 2),
     ('[["a", 1], ["a", 2]]', ["a", "a"], [1, 2], 2),
     ('{"machines": 4, "jobs": [1, 2]}', ["1", "2"], [1, 2], 4),
-    (REPORT, ["c::a", "c::a", "b"], [1.5, 0, 1000.5], 2),
+    (REPORT, ["c::a", "in::c::a", "b"], [1.5, 0, 1000.5], 2),
     (DZN, ["1", "2", "3"], [4, 5, 6], 3),
     ("c note\r\np p_cmax 2 5\r\n7 8 0\r\n", ["1", "2"], [7, 8], 5),
     ("job,time,tool\na,1h 5m,x\n", ["a"], [3900], 2),

@@ -65,6 +65,7 @@ def test_durations_as_people_type_them(saved, title, cells, durations, unit):
     assert (jobs.durations.tolist(), jobs.unit) == (durations, unit)
 
 
+@pytest.mark.filterwarnings("ignore:.*(every duration is 0|sum of other rows)")
 @given(st.lists(st.decimals(0, 10**6, places=4), min_size=1, max_size=6), st.booleans())
 def test_decimals_are_exact_with_either_mark(saved, values, comma):
     text = "job;duration\n" + "".join(f"j;{value}\n" for value in values)
@@ -151,10 +152,7 @@ def test_a_bad_file_is_refused_with_its_place(saved, content, message):
         ("time,Due date,predecessor\n1,2,3", 'ignoring "Due date", "predecessor"'),
         ("time,Werkzeug\n1,a", '"Werkzeug".*--resource-column'),
         ("time,tool\n1,Die A\n1,die a", "two resources"),
-        (
-            "time,Blocked by,Ship date,Pieces\n1,2,3,4",
-            'ignoring "Blocked by", "Ship date", "Pieces"',
-        ),
+        ("time,Blocked by,Ship date\n1,2,3", 'ignoring "Blocked by", "Ship date"'),
         ("time,unit\n1,kg", 'ignoring "unit"'),
         ("time,resource,Form\n1,,a", '"Form".*--resource-column'),
         ("time,tool\n1,-", "leave the cell empty"),

@@ -19,8 +19,14 @@ from .table import Row, Table, find_header, first_rows, tabulate
 from ..model.errors import InputError
 from ..model.schedule import COLUMNS, Schedule, text_columns
 
-# %% ../../nbs/io/56_csv_file.ipynb #461ea8a6
+# %% ../../nbs/io/56_csv_file.ipynb #0c482af0
 _FORMULA = re.compile(r"\s*'*[=+\-@]")
+_FORMULA_AHEAD = r"""(?=[\s"']*+[=+\-@])"""
+
+
+def _other_breaks(separator: str) -> str:
+    """A pattern for the characters at which a spreadsheet might begin a cell, and we do not."""
+    return "([" + ";,\t\r\n".replace(separator, "") + "])"
 
 
 def _reader(text: str, separator: str) -> Any:
@@ -30,11 +36,17 @@ def _reader(text: str, separator: str) -> Any:
 
 
 def _tidy_quotes(text: str, separator: str) -> str:
-    """The text without spaces after closing quotes, which the csv module would refuse."""
-    if '" ' not in text:
+    """Mend what the csv module would refuse: spaces after a quoted cell, and `"Big" lid`."""
+    within = rf"[^{re.escape(separator)}\r\n]"
+    if '"' not in text or not re.search(rf'" |"(?:(?!"){within})*+"(?!"){within}', text):
         return text
-    field = rf'(?<![^{re.escape(separator)}\r\n]) *+("[^"]*+(?:""[^"]*+)*+") *'
-    return re.sub(field, r"\1", text)
+    quoted = rf'("[^"]*+(?:""[^"]*+)*+") *(?!{within})'
+    literal = rf'("(?:(?!"){within})*+"{within}++)'
+    return re.sub(
+        rf"(?<!{within}) *+(?:{quoted}|{literal})",
+        lambda cell: cell[1] or '"' + cell[2].replace('"', '""') + '"',
+        text,
+    )
 
 
 def _separator(text: str, roles: Sequence[Role]) -> str:
@@ -76,11 +88,17 @@ def read_csv(name: str, text: str, roles: Sequence[Role]) -> Table:
             'inside quotes, write a quote as ""'
         ) from None
     table.usual_mark = None if separator == ";" else "."
+    table.format = (
+        "TSV" if separator == "\t" and len(table.titles) + len(table.ignored) > 1 else "CSV"
+    )
+    guard = re.compile(f"{_other_breaks(separator)}'{_FORMULA_AHEAD}")
+
+    def unguarded(cell: str) -> str:
+        cell = guard.sub(r"\1", cell)
+        return cell[1:].lstrip() if cell[:1] == "'" and _FORMULA.match(cell, 1) else cell
+
     for role in table.columns.keys() & {"job", "resource"} if "'" in text else ():
-        table.columns[role] = [
-            cell[1:].lstrip() if cell[:1] == "'" and _FORMULA.match(cell, 1) else cell
-            for cell in table.columns[role]
-        ]
+        table.columns[role] = [unguarded(c) if "'" in c else c for c in table.columns[role]]
     return table
 
 
@@ -90,6 +108,8 @@ def _as_fields(cells: list[str], separator: str) -> list[str]:
     joined = "\0" + "\0".join(cells)
     if re.search("\0" + _FORMULA.pattern, joined):
         cells = ["'" + cell if _FORMULA.match(cell) else cell for cell in cells]
+    if (risky := re.compile(_other_breaks(separator) + _FORMULA_AHEAD)).search(joined):
+        cells = [risky.sub(r"\1'", cell) for cell in cells]
     if any(character in joined for character in f'"{separator}\r\n'):
         cells = [
             '"' + cell.replace('"', '""') + '"' if special.search(cell) else cell for cell in cells

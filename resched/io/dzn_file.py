@@ -11,7 +11,7 @@ import re
 from .table import Table
 from ..model.errors import InputError, shown
 
-# %% ../../nbs/io/60_dzn_file.ipynb #bf2c2f8c
+# %% ../../nbs/io/60_dzn_file.ipynb #5eedca77
 def read_dzn(name: str, text: str) -> Table:
     """The durations, resources and machine count of a MiniZinc data file."""
     text = re.sub(r"%.*|/\*(?s:.*?)(?:\*/|\Z)", lambda comment: "\n" * comment[0].count("\n"), text)
@@ -25,7 +25,9 @@ def read_dzn(name: str, text: str) -> Table:
             raise InputError(f"{name}: {key} must be set once, not {len(found)} times")
         if found[0][1].count("[") != found[0][1].count("]"):
             raise InputError(f"{line(found[0].end())}: the list {key} is not closed")
-        return list(re.compile(r"[^\s,\[\]]+").finditer(text, *found[0].span(1)))
+        wrapped = re.compile(r"\s*array1d\s*\([^\[]*(\[.*\])\s*\)\s*", re.S)
+        body = wrapped.fullmatch(text, *found[0].span(1)) or found[0]
+        return list(re.compile(r"[^\s,\[\]]+").finditer(text, *body.span(1)))
 
     def counts(key: str) -> list[int]:
         for word in (found := words(key)):
@@ -51,4 +53,6 @@ def read_dzn(name: str, text: str) -> Table:
         "duration": [word[0] for word in durations],
         "resource": [str(k) for k, size in enumerate(sizes, 1) for _ in range(size)],
     }
-    return Table(name, columns, lambda row: line(durations[row].start()), machines=machines[0])
+    table = Table(name, columns, lambda row: line(durations[row].start()), machines=machines[0])
+    table.format = "MiniZinc data"
+    return table

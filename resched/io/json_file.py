@@ -5,23 +5,24 @@
 # %% auto #0
 __all__ = ['FORMAT_VERSION', 'read_json', 'json_lines', 'write_json']
 
-# %% ../../nbs/io/58_json_file.ipynb #32db63d4
+# %% ../../nbs/io/58_json_file.ipynb #eb1e2739
 import json
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import asdict, replace
 from typing import Any, BinaryIO
 
 import numpy as np
 
-from .headers import Role, assign
-from .numbers import UNITS, Exact
+from .headers import Role
+from .numbers import Exact, unit_named
 from .source import MAX_DEPTH
-from .table import Table, no_header
+from .table import Table, from_values
 from ..model.errors import InputError, shown, warn
 from ..model.schedule import Schedule, text_columns
 from ..model.text import format_time
 
-# %% ../../nbs/io/58_json_file.ipynb #ea9a21f6
+# %% ../../nbs/io/58_json_file.ipynb #0a09611d
 FORMAT_VERSION = 1
 
 
@@ -48,20 +49,6 @@ def _parse(name: str, text: str) -> Any:
         ) from None
 
 
-def _cell(value: Any, role: str, place: str) -> str:
-    if role == "resource" and isinstance(value, list):
-        if len(value) > 1:
-            raise InputError(
-                f"{place}: it lists {len(value)} resources; a job may hold only one resource"
-            )
-        value = value[0] if value else None
-    if value is None or type(value) is Exact:
-        return value or ""
-    if not isinstance(value, str) or re.search("[\0\ud800-\udfff]", value):
-        raise InputError(f"{place}: the {role} must be a number or text, not {shown(value)}")
-    return value.strip()
-
-
 def _records(name: str, items: list[Any], roles: Sequence[Role]) -> Table:
     def place(row: int) -> str:
         return f"{name}, entry {row + 1}"
@@ -80,38 +67,38 @@ def _records(name: str, items: list[Any], roles: Sequence[Role]) -> Table:
         items = [{"duration": item} for item in items]
     keys = list({key: None for item in items for key in item})
     if not items:
-        keys = [role.chosen or role.name for role in roles]
-    titles = {role: keys[i] for role, i in assign(keys, roles, name).items()}
-    if roles[0].name not in titles:
-        raise no_header(name, keys, roles[0])
-    columns = {
-        role: [_cell(item.get(key), role, place(row)) for row, item in enumerate(items)]
-        for role, key in titles.items()
-    }
-    return Table(
-        name, columns, place, titles, [k for k in keys if k not in titles.values()], unit=unit
-    )
+        keys = [role.chosen or role.name for role in roles if role.name not in ("quantity", "id")]
+    table = from_values(name, keys, lambda i: (item.get(keys[i]) for item in items), place, roles)
+    titles = table.titles if shape is dict else {}
+    return replace(table, titles=titles, unit=unit, format="JSON")
+
+
+def _count(value: Any) -> int | None:
+    """A whole number, 1 or more, which some programs write as 3.0."""
+    match = re.fullmatch(r"([1-9][0-9]{0,999})(\.0*)?", str(value).strip())
+    return int(match[1]) if match else None
 
 
 def _with_settings(name: str, document: dict[str, Any], roles: Sequence[Role]) -> Table:
-    version, machines = (
-        document.get("format_version", str(FORMAT_VERSION)),
-        document.get("machines"),
-    )
-    if version != str(FORMAT_VERSION):
+    version, machines = document.get("format_version", FORMAT_VERSION), document.get("machines")
+    if _count(version) != FORMAT_VERSION:
         raise InputError(
             f"{name}: this release reads format_version {FORMAT_VERSION}, not {shown(version)}"
         )
-    if machines is not None and not re.fullmatch(r"[1-9][0-9]{0,999}", str(machines)):
+    if machines is not None and not _count(machines):
         raise InputError(
             f"{name}: machines must be a whole number, 1 or more, not {shown(machines)}"
         )
     table = _records(name, document["jobs"], roles)
-    table.machines = None if machines is None else int(machines)
-    table.unit = UNITS.get(str(document.get("unit")).lower(), table.unit)
-    if "format_version" not in document and (
-        others := document.keys() - {"jobs", "machines", "unit"}
-    ):
+    table.machines, unit = _count(machines), document.get("unit")
+    table.unit = unit_named(unit) or (None if unit else table.unit)
+    if "format_version" in document:  # a plan, whose unit may be any label
+        return table
+    if unit and not table.unit:
+        warn(
+            f"{name}: the unit {shown(unit)} is not ms, s, min, h or d; times are read as bare numbers"
+        )
+    if others := document.keys() - {"jobs", "machines", "unit"}:
         warn(f"{name}: ignoring the keys {', '.join(map(shown, sorted(others)[:8]))}")
     return table
 
@@ -131,7 +118,7 @@ def read_json(name: str, text: str, roles: Sequence[Role]) -> Table:
         )
     return _records(name, [*map(list, document.items())], roles)
 
-# %% ../../nbs/io/58_json_file.ipynb #fbe4a337
+# %% ../../nbs/io/58_json_file.ipynb #3dccf1de
 def json_lines(schedule: Schedule) -> Iterator[str]:
     """A plan as the lines of one JSON object."""
 
@@ -147,6 +134,8 @@ def json_lines(schedule: Schedule) -> Iterator[str]:
         "machines": format_time(schedule.instance.machines),
         "unit": json.dumps(schedule.instance.unit),
     }
+    if readings := schedule.instance.provenance.readings:
+        summary["read"] = json.dumps([*map(asdict, readings)])
     yield "{\n" + "".join(f' "{key}": {value},\n' for key, value in summary.items()) + ' "jobs": ['
     for row, (job, machine, start, end, duration, resource) in enumerate(
         zip(*text_columns(schedule))

@@ -12,7 +12,7 @@ from itertools import islice
 from .table import Table
 from ..model.errors import InputError
 
-# %% ../../nbs/io/61_pcmax_file.ipynb #a777e42e
+# %% ../../nbs/io/61_pcmax_file.ipynb #9f25cea3
 def read_pcmax(name: str, text: str) -> Table:
     """The durations and machine count of a `p p_cmax` file."""
     text = re.sub(r"(?m)^c\b.*", "", text)
@@ -32,4 +32,4 @@ def read_pcmax(name: str, text: str) -> Table:
         word = next(islice(re.compile(r"\S+").finditer(text, header.end()), row, None))
         return f"{name}, line {text.count(chr(10), 0, word.start()) + 1}"
 
-    return Table(name, {"duration": words[:n]}, place, machines=int(header[2]))
+    return Table(name, {"duration": words[:n]}, place, machines=int(header[2]), format="p_cmax")

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['ROLES', 'check_plan']
 
-# %% ../../nbs/io/63_plan.ipynb #414396db
+# %% ../../nbs/io/63_plan.ipynb #81852f3e
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -15,11 +15,13 @@ from typing import Any
 
 import numpy as np
 
+from .formats import read_table
 from .headers import DURATION, JOB, RESOURCE, Role, stem_and_unit
 from .numbers import SECONDS, parse_column
-from .read import decimal_style, read_table
+from .options import Options
 from .source import FilePath
 from .table import Table, no_header
+from .totals import named_totals, without_totals
 from ..model.arrays import Array
 from ..model.errors import InfeasibleSchedule, InputError, shown, warn
 from ..model.instance import Instance
@@ -28,7 +30,7 @@ from ..model.text import as_seen, format_time
 from ..model.time import EXACT, as_fraction
 from ..model.verify import faults, wrong_lengths
 
-# %% ../../nbs/io/63_plan.ipynb #41080f61
+# %% ../../nbs/io/63_plan.ipynb #24c0b3d5
 ROLES = (
     Role("start", "(start|begin)s?(time|at)?|from"),
     Role("end", "(end|finish|stop|completion)s?(time|at)?|to"),
@@ -67,7 +69,7 @@ def _times(table: Table, roles: Sequence[str], jobs: Instance, decimal: str | No
     unit = stated.pop() if stated else ours
     if not any("," in cell for cell in cells):
         decimal = decimal and "point"  # --decimal is about the jobs; our own plans use points
-    style = replace(decimal_style(decimal, unit), usual=table.usual_mark)
+    style = replace(Options(decimal=decimal).style, unit=unit, usual=table.usual_mark)
     values, found = parse_column(
         cells, style, lambda i: f"{table.place(i % n)}: {roles[i // n]}", True
     )
@@ -104,7 +106,7 @@ def _ends(start: Array, jobs: Instance, job: Array) -> tuple[Array, Array]:
     )
     return first, second
 
-# %% ../../nbs/io/63_plan.ipynb #140bd3d2
+# %% ../../nbs/io/63_plan.ipynb #222db52c
 def _label(jobs: Instance, job: int) -> str:
     return "" if jobs.resources[job] is None else str(jobs.resources[job]).strip()
 
@@ -175,14 +177,19 @@ def check_plan(
     encoding: str | None = None,
     decimal: str | None = None,
     job_column: str | None = None,
+    total_rows: str | None = None,
 ) -> Schedule:
     """The schedule in a file, if it is feasible for `jobs`. Otherwise raises `InfeasibleSchedule`."""
     named = replace(JOB, possible=stem_and_unit(job_column)[0]) if job_column else JOB
     wanted = [named if role is JOB else role for role in ROLES]
-    table = read_table(path, wanted, fallback=encoding)  # our own plans are UTF-8
+    options = Options(total_rows=total_rows, hidden_rows="keep")
+    table = read_table(path, wanted, options, fallback=encoding)  # our own plans are UTF-8
     for role in ROLES:
         if role.name in ("job", "machine", "start") and role.name not in table.columns:
             raise no_header(table.name, [*table.titles.values(), *table.ignored], role)
+    if not all(table.columns["machine"]):  # a row with a machine is a job, whatever its name
+        totals = [row for row in named_totals(table) if not table.columns["machine"][row]]
+        table = without_totals(table, totals, total_rows)
     machine = _machines(table)
     roles = [role for role in ("start", "end") if role in table.columns]
     start, *end = _times(table, roles, jobs, decimal)
