@@ -111,7 +111,7 @@ def test_write_spares_every_input(tmp_path):
 
 
 @on_linux
-@pytest.mark.parametrize("suffix", ["csv", "json", "png", "svg", "pdf"])
+@pytest.mark.parametrize("suffix", ["csv", "json", "xlsx", "png", "svg", "pdf"])
 def test_a_write_that_runs_out_of_room_leaves_the_old_file(tmp_path, saved, suffix):
     (plan := tmp_path / f"plan.{suffix}").write_text("old")
     jobs = saved("1\n" * 200)

@@ -11,7 +11,7 @@ from typing import Any
 
 from .. import __version__
 
-# %% ../../nbs/cli/81_arguments.ipynb #47169510
+# %% ../../nbs/cli/81_arguments.ipynb #d6332b34
 READING: dict[str, dict[str, Any]] = {
     "machines": {
         "metavar": "M",
@@ -20,6 +20,10 @@ READING: dict[str, dict[str, Any]] = {
     },
     "job_column": {"metavar": "TITLE", "help": "the column of job names"},
     "duration_column": {"metavar": "TITLE", "help": "the column of durations"},
+    "quantity_column": {
+        "metavar": "TITLE",
+        "help": 'the column by which to multiply the durations, or "" for none',
+    },
     "resource_column": {"metavar": "TITLE", "help": 'the column of resources, or "" for none'},
     "resource_pattern": {
         "metavar": "REGEX",
@@ -33,6 +37,7 @@ READING: dict[str, dict[str, Any]] = {
         "choices": ["skip", "keep"],
         "help": "what to do with rows that look like totals",
     },
+    "hidden_rows": {"choices": ["skip", "keep"], "help": "what to do with a sheet's hidden rows"},
 }
 
 EXAMPLES = {
@@ -44,7 +49,7 @@ EXAMPLES = {
     "verify": ["jobs.csv plan.xlsx --machines 2"],
     "explain": ["jobs.csv --eps 0.05"],
 }
-STATUS = "exit status: 0 done, 1 infeasible schedule, 2 bad input or usage"
+STATUS = "exit status: 0 done, 1 infeasible schedule, 2 bad input or usage, 130 interrupted"
 
 
 def _ending(*commands: str) -> dict[str, Any]:
@@ -64,8 +69,10 @@ def make_parser() -> ArgumentParser:
 
     def command(name: str, summary: str, jobs: str = "FILE") -> ArgumentParser:
         made = commands.add_parser(name, help=summary, description=summary, **_ending(name))
-        formats = "CSV, TSV, .xlsx, JSON, JUnit XML, .dzn or p_cmax; - for standard input"
-        made.add_argument("file", metavar=jobs, help=f"the jobs: {formats}")
+        formats = "CSV, TSV, .xlsx, JSON, JUnit XML or a folder of it, .dzn or p_cmax"
+        made.add_argument(
+            "files", nargs="+", metavar=jobs, help=f"the jobs: {formats}; - for standard input"
+        )
         reading = made.add_argument_group("reading the jobs")
         for keyword, settings in READING.items():
             reading.add_argument("--" + keyword.replace("_", "-"), **settings)

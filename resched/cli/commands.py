@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['run']
 
-# %% ../../nbs/cli/84_commands.ipynb #232a0be6
+# %% ../../nbs/cli/84_commands.ipynb #fa296080
 import signal
 import sys
 import warnings
@@ -17,7 +17,7 @@ from threading import Event, current_thread, main_thread
 
 from ..beyond.solve import solve
 from .arguments import READING
-from .terminal import Status, counted, summary
+from .terminal import Status, counted, how_read, is_plain, summary
 from ..io.json_file import json_lines
 from ..io.plan import check_plan
 from ..io.read import read
@@ -28,12 +28,12 @@ from ..model.schedule import Schedule
 from ..model.text import format_gap, format_time, printable
 from ..paper.explain import explain
 
-# %% ../../nbs/cli/84_commands.ipynb #11176efb
+# %% ../../nbs/cli/84_commands.ipynb #6740cd1f
 def _jobs(options: Namespace, status: Status) -> Instance:
-    if options.file == "-" and sys.stdin and sys.stdin.isatty():
+    if "-" in options.files and sys.stdin and sys.stdin.isatty():
         raise InputError("standard input is a terminal; name a file, or pipe one in")
-    status.text = f"reading {options.file}"
-    return read(options.file, **{keyword: getattr(options, keyword) for keyword in READING})
+    status.text = f"reading {' '.join(options.files[:3])}"
+    return read(options.files, **{keyword: getattr(options, keyword) for keyword in READING})
 
 
 def _search(jobs: Instance, options: Namespace, status: Status) -> Schedule:
@@ -75,7 +75,7 @@ def _workbook_hint(jobs: Instance, outputs: list[str]) -> str:
 
 def _solve(options: Namespace, status: Status) -> Iterable[str]:
     for path in options.output:
-        check_target(path, 0 if options.file == "-" else options.file)
+        check_target(path, *(0 if file == "-" else file for file in options.files))
     jobs = _jobs(options, status)
     schedule = _search(jobs, options, status)
     for path in options.output:
@@ -93,21 +93,29 @@ def _solve(options: Namespace, status: Status) -> Iterable[str]:
     ]
 
 
+def _doubts(jobs: Instance) -> list[str]:
+    """How the jobs were read, unless that took no choice at all."""
+    readings = jobs.provenance.readings
+    return [] if is_plain(readings) else [f"{line}\n" for line in how_read(readings)]
+
+
 def _verify(options: Namespace, status: Status) -> Iterable[str]:
     jobs = _jobs(options, status)
     status.text = f"checking {options.schedule}"
-    plan = check_plan(jobs, options.schedule, options.encoding, options.decimal, options.job_column)
+    choices = options.encoding, options.decimal, options.job_column, options.total_rows
+    plan = check_plan(jobs, options.schedule, *choices)
     sizes = f"{counted(len(jobs), 'job')} on {counted(plan.instance.machines, 'machine')}"
     return [
         f"feasible: {sizes}, makespan {format_time(plan.makespan)} {jobs.unit or ''}".strip(),
         "\n",
+        *_doubts(jobs),
     ]
 
 
 def _explain(options: Namespace, status: Status) -> Iterable[str]:
     jobs = _jobs(options, status)
     status.text = "running the FPTAS"
-    return [str(explain(jobs, options.eps)), "\n"]
+    return [*_doubts(jobs), str(explain(jobs, options.eps)), "\n"]
 
 
 def run(options: Namespace) -> tuple[int, Iterable[str]]:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FilePath', 'MAX_BYTES', 'MAX_DEPTH', 'path_text', 'load', 'decode']
 
-# %% ../../nbs/io/51_source.ipynb #526865b5
+# %% ../../nbs/io/51_source.ipynb #f6043f31
 import codecs
 import os
 import re
@@ -14,10 +14,11 @@ from io import BytesIO
 from os import PathLike
 from typing import BinaryIO, TypeAlias
 
+from .table import UnknownFormat
 from ..model.errors import InputError, shown, warn
 from ..model.text import printable
 
-# %% ../../nbs/io/51_source.ipynb #63184aba
+# %% ../../nbs/io/51_source.ipynb #2bd99ddf
 FilePath: TypeAlias = str | PathLike[str]
 
 MAX_BYTES = 2**29  # of a file, and of a workbook once it is unpacked
@@ -101,5 +102,5 @@ def decode(name: str, data: bytes, encoding: str | None, fallback: str | None = 
             "name its encoding with --encoding"
         ) from None
     if "\0" in text:
-        raise InputError(f"{name}: this is not a text file or an .xlsx workbook; save it as CSV")
+        raise UnknownFormat(f"{name}: this is not a text file or an .xlsx workbook")
     return text.lstrip("\ufeff").removesuffix("\x1a")
