@@ -1,4 +1,4 @@
-"""A large CSV from file to file, beside the csv module alone."""
+"""Large files from file to file: a CSV beside the csv module alone, `verify`, and a workbook."""
 
 import csv
 import subprocess
@@ -7,6 +7,8 @@ from collections import deque
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+from openpyxl import Workbook
 
 from .families import uniform
 from .measure import save_table, timed
@@ -32,6 +34,19 @@ def csv_alone(jobs: Path, rows: list[list[str]]) -> None:
         csv.writer(file).writerows(rows)
 
 
+def workbook(jobs: Path, csv_seconds: float) -> None:
+    """The same jobs from a workbook to a workbook."""
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet()
+    with open(jobs, newline="") as file:
+        for n, (name, duration, resource) in enumerate(csv.reader(file)):
+            sheet.append([name, int(duration) if n else duration, resource])
+    book.save(source := jobs.with_suffix(".xlsx"))
+    seconds, peak = timed(partial(command, "solve", source, "-o", jobs.with_name("plan.xlsx")))
+    header = "jobs", "workbook, s", "CSV, s", "ratio", "peak MB"
+    save_table("workbook", header, [(n, seconds, csv_seconds, seconds / csv_seconds, peak / 1e6)])
+
+
 def main() -> None:
     table = []
     for n, kind in [(10**5, "whole"), (10**6, "whole"), (10**6, "two decimals")]:
@@ -45,10 +60,19 @@ def main() -> None:
             )
             jobs.write_text("job,duration,resource\n" + "".join(lines))
             ours, peak = timed(partial(command, "solve", jobs, "-o", plan))
-            command("verify", jobs, plan)
+            checking, _ = timed(partial(command, "verify", jobs, plan))
+            if not table:
+                workbook(jobs, ours)
             with open(plan, newline="") as file:
                 theirs, _ = timed(partial(csv_alone, jobs, list(csv.reader(file))))
-        table.append((n, kind, ours, theirs, ours / theirs, peak / 1e6))
-    save_table(
-        "files", ("jobs", "durations", "resched, s", "csv module, s", "ratio", "peak MB"), table
+        table.append((n, kind, ours, theirs, ours / theirs, peak / 1e6, checking / ours))
+    header = (
+        "jobs",
+        "durations",
+        "resched, s",
+        "csv module, s",
+        "ratio",
+        "peak MB",
+        "verify / solve",
     )
+    save_table("files", header, table)

@@ -5,10 +5,10 @@
 # %% auto #0
 __all__ = ['read_csv', 'write_csv']
 
-# %% ../../nbs/io/56_csv_file.ipynb #f49f9b88
+# %% ../../nbs/io/56_csv_file.ipynb #659153c6
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from io import StringIO
 from itertools import chain, islice
@@ -19,7 +19,7 @@ from .table import Row, Table, find_header, first_rows, tabulate
 from ..model.errors import InputError
 from ..model.schedule import COLUMNS, Schedule, text_columns
 
-# %% ../../nbs/io/56_csv_file.ipynb #0c482af0
+# %% ../../nbs/io/56_csv_file.ipynb #55931dc0
 _FORMULA = re.compile(r"\s*'*[=+\-@]")
 _FORMULA_AHEAD = r"""(?=[\s"']*+[=+\-@])"""
 
@@ -29,10 +29,18 @@ def _other_breaks(separator: str) -> str:
     return "([" + ";,\t\r\n".replace(separator, "") + "])"
 
 
+def _pieces(text: str) -> Iterator[str]:
+    """Whole lines, some at a time, because `StringIO` copies its text at four bytes a character."""
+    begin = 0
+    while begin < len(text):
+        end = text.find("\n", begin + 2**16) + 1 or len(text)
+        yield text[begin:end]
+        begin = end
+
+
 def _reader(text: str, separator: str) -> Any:
-    return csv.reader(
-        StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True
-    )
+    lines = chain.from_iterable(StringIO(piece, newline="") for piece in _pieces(text))
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
 
 
 def _tidy_quotes(text: str, separator: str) -> str:

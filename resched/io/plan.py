@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['ROLES', 'check_plan']
 
-# %% ../../nbs/io/63_plan.ipynb #81852f3e
+# %% ../../nbs/io/63_plan.ipynb #89f13059
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from itertools import chain
 
 import numpy as np
 
@@ -30,7 +31,7 @@ from ..model.text import as_seen, format_time
 from ..model.time import EXACT, as_fraction
 from ..model.verify import faults, wrong_lengths
 
-# %% ../../nbs/io/63_plan.ipynb #24c0b3d5
+# %% ../../nbs/io/63_plan.ipynb #30eca9ae
 ROLES = (
     Role("start", "(start|begin)s?(time|at)?|from"),
     Role("end", "(end|finish|stop|completion)s?(time|at)?|to"),
@@ -61,14 +62,14 @@ def _exact(times: Array) -> list[Fraction]:
 
 def _times(table: Table, roles: Sequence[str], jobs: Instance, decimal: str | None) -> list[Array]:
     """Some columns in the jobs' unit, read as one so that they come in one type."""
-    n, cells = len(table.columns["job"]), [cell for role in roles for cell in table.columns[role]]
+    n, cells = len(table), [*chain.from_iterable(table.columns[role] for role in roles)]
     stated = {table.unit or stem_and_unit(table.titles[role])[1] for role in roles} - {None}
     if len(stated) > 1:
         raise InputError(f"{table.name}: its starts and its ends are in different units")
     ours = jobs.unit if jobs.unit in SECONDS else None
     unit = stated.pop() if stated else ours
-    if not any("," in cell for cell in cells):
-        decimal = decimal and "point"  # --decimal is about the jobs; our own plans use points
+    if decimal and "," not in "".join(cells):
+        decimal = "point"  # --decimal is about the jobs; our own plans use points
     style = replace(Options(decimal=decimal).style, unit=unit, usual=table.usual_mark)
     values, found = parse_column(
         cells, style, lambda i: f"{table.place(i % n)}: {roles[i // n]}", True
@@ -106,23 +107,25 @@ def _ends(start: Array, jobs: Instance, job: Array) -> tuple[Array, Array]:
     )
     return first, second
 
-# %% ../../nbs/io/63_plan.ipynb #222db52c
-def _label(jobs: Instance, job: int) -> str:
-    return "" if jobs.resources[job] is None else str(jobs.resources[job]).strip()
+# %% ../../nbs/io/63_plan.ipynb #3de44119
+def _labels(jobs: Instance) -> Array:
+    """Each job's resource as a plan would show it."""
+    labels = np.array([*(str(label).strip() for label in jobs.labels), ""], dtype=object)
+    return labels[np.minimum(jobs.group, len(jobs.labels))]
 
 
-def _pair(table: Table, jobs: Instance, lengths: Sequence[Any]) -> tuple[list[int], list[str]]:
+def _pair(table: Table, jobs: Instance, lengths: Array) -> tuple[Array, list[str]]:
     """The job of each row, or -1, and what is missing, repeated or unknown."""
     names = table.columns["job"]
     if names == list(jobs.names) and len(set(names)) == len(names):
-        return list(range(len(names))), []
+        return np.arange(len(names)), []
     if not table.columns.keys() & {"end", "duration"} and len(
         set(zip(jobs.names, jobs.ticks.tolist(), jobs.resources))
     ) > len(set(jobs.names)):
         warn(
             f"{table.name}: jobs of one name are matched in row order; add an end column to be sure"
         )
-    held = table.columns.get("resource") or [""] * len(names)
+    held, labels = table.columns.get("resource") or [""] * len(names), _labels(jobs)
     waiting, rows_of = defaultdict(list), defaultdict(list)
     for job, name in enumerate(jobs.names):
         waiting[as_seen(name)].append(job)
@@ -133,11 +136,11 @@ def _pair(table: Table, jobs: Instance, lengths: Sequence[Any]) -> tuple[list[in
     for name, rows in rows_of.items():
         mine = waiting.pop(name, [])
         if len(mine) > 1:
-            ours, theirs = [_label(jobs, job) for job in mine], [held[row] for row in rows]
+            ours, theirs = labels[mine].tolist(), [held[row] for row in rows]
             if Counter(ours) != Counter(theirs):  # the plan does not tell them apart by resource
                 ours, theirs = [""] * len(mine), [""] * len(rows)
             mine = [job for *_, job in sorted(zip(ours, jobs.durations[mine].tolist(), mine))]
-            rows = [row for *_, row in sorted(zip(theirs, [lengths[row] for row in rows], rows))]
+            rows = [row for *_, row in sorted(zip(theirs, lengths[rows].tolist(), rows))]
         for row, job in zip(rows, mine):
             job_of[row] = job
         if len(rows) != len(mine) and len(problems) <= 100:
@@ -146,22 +149,33 @@ def _pair(table: Table, jobs: Instance, lengths: Sequence[Any]) -> tuple[list[in
             problems.append(
                 f"job {shown(name)} {counts if mine else 'is unknown: it is not among the jobs'}"
             )
-    return job_of, problems + [f"job {shown(name)} is missing from the plan" for name in waiting]
+    problems += [f"job {shown(name)} is missing from the plan" for name in waiting]
+    return np.array(job_of, dtype=np.intp), problems
+
+
+def _selected(jobs: Instance, job: Array, machines: int) -> Instance:
+    """The jobs that a plan lists, in its order, on its machines."""
+    if np.array_equal(job, np.arange(len(jobs))):
+        (same := copy(jobs)).__setstate__({"machines": machines})
+        return same
+    resources, names = (
+        [column[j] for j in job.tolist()] for column in (jobs.resources, jobs.names)
+    )
+    return Instance(jobs.durations[job], resources, names, machines, unit=jobs.unit)
 
 
 def _changed(
     table: Table, jobs: Instance, rows: Array, job: Array, given: Array | None
 ) -> Iterator[str]:
     """Where the plan's own durations and resources differ from the jobs'."""
-    held = table.columns.get("resource", [])
-    for row, j in zip(rows.tolist(), job.tolist()) if held else ():
-        if held[row] != (ours := _label(jobs, j)):
+    if held := table.columns.get("resource"):
+        ours = _labels(jobs)[job]
+        for i in np.flatnonzero(np.array(held, dtype=object)[rows] != ours)[:1]:
             warn(
-                f"{table.place(row)}: the plan gives {shown(jobs.name(j))} the resource "
-                f"{shown(held[row])}, but the jobs' file gives it {shown(ours) if ours else 'none'}, "
-                "and that is what is checked"
+                f"{table.place(rows[i])}: the plan gives {shown(jobs.name(job[i]))} the resource "
+                f"{shown(held[rows[i]])}, but the jobs' file gives it "
+                f"{shown(ours[i]) if ours[i] else 'none'}, and that is what is checked"
             )
-            break
     if given is not None:
         given, durations = given[rows], jobs.durations[job]
         for i in np.flatnonzero(wrong_lengths(0 * given, given, durations)):
@@ -195,22 +209,18 @@ def check_plan(
     start, *end = _times(table, roles, jobs, decimal)
     given = _times(table, ["duration"], jobs, decimal)[0] if "duration" in table.columns else None
     lengths = given if given is not None else end[0] - start if end else 0 * start
-    job_of, problems = _pair(table, jobs, lengths.tolist())
+    job_of, problems = _pair(table, jobs, lengths)
 
     # The jobs that were found are checked even if others were not.
-    rows = np.flatnonzero(np.array(job_of, dtype=np.intp) >= 0)
-    job = np.array(job_of, dtype=np.intp)[rows]
+    rows = np.flatnonzero(job_of >= 0)
+    job = job_of[rows]
     count = jobs.machines
     if not jobs.machines_stated:
         count = table.machines or max(count, int(machine.max(initial=0)) + 1)
         if count > 2 and not table.machines:
             warn(f"{table.name} uses machine {count:,}; to hold it to a number, pass --machines")
-    resources, names = (
-        [column[j] for j in job.tolist()] for column in (jobs.resources, jobs.names)
-    )
-    found = Instance(jobs.durations[job], resources, names, count, unit=jobs.unit)
     times = (start[rows], end[0][rows]) if end else _ends(start[rows], jobs, job)
-    schedule = Schedule(found, machine[rows], *times)
+    schedule = Schedule(_selected(jobs, job, count), machine[rows], *times)
     sources = problems, _changed(table, jobs, rows, job, given), faults(schedule)
     InfeasibleSchedule.raise_for(line for source in sources for line in source)
     return schedule

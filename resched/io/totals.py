@@ -5,18 +5,21 @@
 # %% auto #0
 __all__ = ['named_totals', 'running_totals', 'possible_totals', 'without_totals', 'without_steps']
 
-# %% ../../nbs/io/55_totals.ipynb #40371bc7
+# %% ../../nbs/io/55_totals.ipynb #94bce36e
 import math
 import re
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from typing import Any
 
+import numpy as np
+
 from .headers import squash
 from .table import Table
 from ..model.errors import InputError, shown, warn
 
-# %% ../../nbs/io/55_totals.ipynb #0965fc06
+# %% ../../nbs/io/55_totals.ipynb #31eb0fab
+_LEFT_OUT = "left out as a total"
 _TOTAL = r"(?:grand |sub[- ]?)?totals?"
 _CLOSING = rf"(?:{_TOTAL}|sum|summe|gesamt|totaal)\b"
 
@@ -68,13 +71,14 @@ def _adds_up(whole: Any, parts: Sequence[Any]) -> bool:
 def possible_totals(table: Table, durations: Sequence[Any]) -> list[int]:
     """The rows that only their sums give away. A sum of two is too often chance, unless names nest."""
     names, n = table.columns.get("job"), len(durations)
-    if not names:
+    if not names or _LEFT_OUT in table.noted or not np.max(durations) < 1e290:
         return []
     held = table.columns.get("resource", [""] * n)
+    working = np.count_nonzero(durations)
     rows = [
         row
         for row, others in [(0, slice(1, n)), (n - 1, slice(0, n - 1))]
-        if n > 2 and not held[row] and (n > 3 or all(held[others]))
+        if working > 2 and not held[row] and (working > 3 or all(held[others]))
         if _adds_up(durations[row], durations[others])
     ]
     if re.search(r"[./]", "".join(names)):
@@ -96,7 +100,7 @@ def without_totals(
 ) -> Table:
     """The table less `rows` if the user asks for that. Otherwise a refusal, or a warning."""
     if not rows or total_rows == "skip":
-        return table.without(rows, "left out as a total")
+        return table.without(rows, _LEFT_OUT)
     if total_rows is None:
         place = table.place(min(rows))
         if likely:
