@@ -25,7 +25,8 @@ lint: .venv/has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-notebooks: .venv/has-dev  ## after editing a notebook: format, export, rerun and clean
+notebooks: .venv/has-dev  ## after editing a notebook: number the lemmas, format, export, rerun and clean
+	$(BIN)/python -m docs.lemmas
 	$(BIN)/ruff format .
 	$(BIN)/nbdev-export
 	$(BIN)/nbdev-test --save
@@ -34,7 +35,7 @@ notebooks: .venv/has-dev  ## after editing a notebook: format, export, rerun and
 bench: .venv/has-dev .venv/has-bench  ## measure, and refresh the two pages that show the results
 	$(BIN)/python -m benchmarks $(ONLY)
 	$(BIN)/nbdev-test --save nbs/benchmarks.ipynb
-	$(BIN)/nbdev-test --save nbs/beyond/34_comparison.ipynb
+	$(BIN)/nbdev-test --save nbs/earlier/04_comparison.ipynb
 	$(BIN)/nbdev-clean
 
 $(BIN)/python:

@@ -7,10 +7,9 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from .beyond.group_technology import group_technology
-    from .beyond.max_load import max_load
-    from .beyond.one_split import one_split
-    from .beyond.solve import solve
+    from .earlier.group_technology import group_technology
+    from .earlier.max_load import max_load
+    from .earlier.one_split import one_split
     from .io.read import read
     from .io.write import write
     from .model.errors import InfeasibleSchedule, InputError, InputWarning
@@ -23,6 +22,7 @@ if TYPE_CHECKING:
     from .paper.shop_methods import open_shop
     from .paper.subset_sum import subset_sum
     from .plots.gantt import plot_gantt
+    from .solver import solve
 
 __all__ = [
     "InfeasibleSchedule",
@@ -54,14 +54,14 @@ _HOMES = {
     "Schedule": "model.schedule",
     "explain": "paper.explain",
     "fptas": "paper.fptas",
-    "group_technology": "beyond.group_technology",
+    "group_technology": "earlier.group_technology",
     "lower_bound": "paper.bounds",
-    "max_load": "beyond.max_load",
-    "one_split": "beyond.one_split",
+    "max_load": "earlier.max_load",
+    "one_split": "earlier.one_split",
     "open_shop": "paper.shop_methods",
     "plot_gantt": "plots.gantt",
     "read": "io.read",
-    "solve": "beyond.solve",
+    "solve": "solver",
     "subset_sum": "paper.subset_sum",
     "verify": "model.verify",
     "write": "io.write",

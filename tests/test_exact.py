@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from resched.beyond.bitset import bitset_subset, bundles
-from resched.beyond.differencing import difference, near_subset
-from resched.beyond.meet import all_sums, meet
-from resched.beyond.split_bounds import company_bound, counting_bound, residue_ceiling
 from resched.model.time import widen
+from resched.search.bitset import bitset_subset, bundles
+from resched.search.differencing import difference, near_subset
+from resched.search.meet import all_sums, meet
+from resched.search.split_bounds import company_bound, counting_bound, residue_ceiling
 
 from .oracles import best_sum, weight_lists
 

@@ -12,13 +12,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from resched import Instance, Schedule, group_technology, lower_bound, read, solve
-from resched.beyond.chains import fill, time_chains, wrap
-from resched.beyond.exhaustive import schedule_within
-from resched.beyond.many_bounds import pack
-from resched.beyond.pairs import Pairs, TimedPairs
-from resched.beyond.split_bounds import counting_bound
+from resched.many_machines.chains import fill, time_chains, wrap
+from resched.many_machines.exhaustive import schedule_within
+from resched.many_machines.packing import pack
+from resched.many_machines.pairs import Pairs, TimedPairs
 from resched.model.brute_force import brute_force
 from resched.paper.bounds import whole_bound
+from resched.search.split_bounds import counting_bound
 
 from .oracles import assert_feasible, assert_honest, instances
 
@@ -115,7 +115,7 @@ def test_more_machines_than_jobs(machines):
 
 
 def test_the_default_is_repeatable(monkeypatch):
-    monkeypatch.setattr("resched.beyond.solve.DEFAULT_STEPS", 2 * 10**6)
+    monkeypatch.setattr("resched.solver.DEFAULT_STEPS", 2 * 10**6)
     instance = Instance(np.random.default_rng(0).random(60), np.arange(60) % 9, machines=6)
     first, second = solve(instance), solve(instance)
     assert_feasible(first)
@@ -140,7 +140,7 @@ def test_the_published_instances_with_resources(data):
 
 
 def test_no_claim_contradicts_a_published_optimum(data, monkeypatch):
-    monkeypatch.setattr("resched.beyond.solve.DEFAULT_STEPS", 2 * 10**6)
+    monkeypatch.setattr("resched.solver.DEFAULT_STEPS", 2 * 10**6)
     with open(data / "pcmax/optima.csv") as file:
         rows = [row for row in csv.DictReader(file) if row["m"] != "2"]
     assert len(rows) == 110

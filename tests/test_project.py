@@ -76,11 +76,22 @@ def test_an_installed_copy_runs_outside_the_checkout(route, tmp_path):
     assert list(tmp_path.glob("env/lib/*/site-packages/resched/py.typed"))
 
 
-def test_lemmas_are_numbered_in_reading_order():
-    chapters = sorted(NOTEBOOKS, key=lambda path: path.name)
-    text = "".join(path.read_text("utf-8") for path in chapters)
-    numbers = [*map(int, re.findall(r'"\*\*Lemma (\d+)', text))]
-    assert numbers and numbers == list(range(1, len(numbers) + 1))
+SOLVERS = ["model", "paper", "earlier", "search"]
+MAY_IMPORT = {part: SOLVERS[:i] for i, part in enumerate(SOLVERS)} | {
+    "two_machines": SOLVERS,
+    "many_machines": SOLVERS,
+    "plots": ["model", "paper"],
+    "io": ["model", "paper", "plots"],
+}
+
+
+@pytest.mark.parametrize("part", MAY_IMPORT)
+def test_a_part_imports_only_those_before_it(part):
+    code = "".join(path.read_text("utf-8") for path in ROOT.glob(f"resched/{part}/*.py"))
+    assert code and {*re.findall(r"from (?:\.\.|resched\.)(\w+)", code)} <= {
+        part,
+        *MAY_IMPORT[part],
+    }
 
 
 def test_the_map_of_the_paper_names_real_functions_and_tests():

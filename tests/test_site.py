@@ -93,7 +93,7 @@ def test_a_page(page, origin, path):
 
 
 def test_a_chapter_shows_maths_a_figure_and_its_source(page, origin):
-    page.goto(origin + "paper/13_open_shop.html")
+    page.goto(origin + "paper/04_open_shop.html")
     page.wait_for_selector("mjx-container")
     assert page.locator("article img").count() and "def gonzalez_sahni" in page.inner_text(
         "article"
@@ -102,6 +102,6 @@ def test_a_chapter_shows_maths_a_figure_and_its_source(page, origin):
 
 def test_search_finds_the_open_shop(page, origin):
     page.goto(origin + "search.html?q=pivot")
-    page.locator("#search-results a[href*='13_open_shop']").first.click()
-    page.wait_for_url("**/13_open_shop.html*")
+    page.locator("#search-results a[href*='04_open_shop']").first.click()
+    page.wait_for_url("**/04_open_shop.html*")
     assert "open shop" in page.inner_text("article h1")

@@ -79,14 +79,14 @@ def test_the_bound_holds_for_floats_as_given(durations):
 
 
 def test_the_default_is_repeatable_and_within_its_promise(monkeypatch):
-    monkeypatch.setattr("resched.beyond.solve.DEFAULT_STEPS", 10**6)
+    monkeypatch.setattr("resched.solver.DEFAULT_STEPS", 10**6)
     first, second = solve(wide(70, 120)), solve(wide(70, 120))
     assert (first.start == second.start).all() and not first.optimal and first.gap <= 1e-4
 
 
 def test_theorem_1_is_the_safety_net(monkeypatch):
-    monkeypatch.setattr("resched.beyond.two_machines.Split.rechoose", lambda *arguments: None)
-    monkeypatch.setattr("resched.beyond.solve.DEFAULT_STEPS", 0)
+    monkeypatch.setattr("resched.two_machines.best_split.Split.rechoose", lambda *arguments: None)
+    monkeypatch.setattr("resched.solver.DEFAULT_STEPS", 0)
     assert all(solve(wide(30, 48, seed)).gap <= 1e-4 for seed in range(5))
     assert solve(wide(80, 48), eps=Fraction(1, 10**5)).gap <= 1e-5
 
