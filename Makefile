@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-packaging test-site docs lint notebooks bench
+.PHONY: demo test test-packaging test-site docs lab lint notebooks bench
 
 demo: .venv/has-runtime  ## schedule an example and draw it in build/moulds.png
 	@mkdir -p build
@@ -16,6 +16,9 @@ test-packaging: .venv/has-dev  ## install a wheel and a git URL in new environme
 
 docs: .venv/has-docs  ## build the site into _docs/
 	$(BIN)/python -m docs.build
+
+lab: .venv/has-lab  ## open the notebooks in JupyterLab
+	$(BIN)/jupyter lab $(LAB_FLAGS)
 
 test-site: docs .venv/has-dev .venv/has-browser  ## open the built site in Chromium
 	$(BIN)/pytest -q -n auto -m site

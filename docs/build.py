@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import sys
+from fractions import Fraction
 from pathlib import Path
 
 import nbformat
@@ -12,6 +13,9 @@ import yaml
 from nbdev.serve import proc_nbs
 from nbformat import NotebookNode
 from sphinx.cmd.build import build_main
+
+from resched.model.instance import workshop
+from resched.plots.eps_figure import eps_figure
 
 DOCS = Path(__file__).resolve().parent
 ROOT = DOCS.parent
@@ -22,6 +26,12 @@ LINK = re.compile(r"(?<=\]\()([\w./-]+\.(?:md|ipynb))")
 CAPTION = re.compile(r"\*Figure: (.*?)\*(?:\n\n|$)", re.S)
 STATEMENT = re.compile(r"^\*\*(Lemma|Theorem) (\d+)\b", re.M)
 MENTION = re.compile(r"\[(Lemma) (\d+)\]\(.*?\)|(?<![*\[])\b(Lemma) (\d+)\b")
+
+SOLUTION = re.compile(r"# (Solution(?: \d+)?) *\n")
+
+EPS_FIGURE = "<!-- figure: drag eps -->"
+EPSILONS = [Fraction(percent, 100) for percent in range(1, 41)]
+FIRST_EPS = Fraction(1, 5)
 
 
 def staged(source: Path) -> Path:
@@ -44,6 +54,22 @@ def adapt_prose(text: str, source: Path) -> str:
     return STATEMENT.sub(lambda match: f"({match[1].lower()}-{match[2]})=\n{match[0]}", text)
 
 
+def place_eps_figure(text: str) -> str:
+    """Run the library on the workshop, and put its frames where the text asks for them."""
+    if EPS_FIGURE not in text:
+        return text
+    figure = eps_figure(workshop(), EPSILONS, FIRST_EPS)
+    return text.replace(EPS_FIGURE, f"\n```{{raw}} html\n{figure}\n```\n")
+
+
+def fold_solution(cell: NotebookNode) -> None:
+    """Fold a solution, with its output, under the words of its first line."""
+    if heading := SOLUTION.match(cell.source):
+        cell.source = cell.source[heading.end() :]
+        cell.metadata.tags = ["hide-cell"]
+        cell.metadata.mystnb = {"code_prompt_show": heading[1], "code_prompt_hide": heading[1]}
+
+
 def only_imports(code: str) -> bool:
     return all(isinstance(node, ast.Import | ast.ImportFrom) for node in ast.parse(code).body)
 
@@ -62,12 +88,14 @@ def adapt_notebook(path: Path, source: Path) -> NotebookNode:
                 continue
             if cell.source.startswith("show_"):  # a table or a plot of stored results
                 cell.metadata.tags = ["remove-input"]
+            fold_solution(cell)
         else:
             if caption := CAPTION.match(cell.source):
                 words = " ".join(caption[1].split())
-                cells[-1].metadata.mystnb = {"image": {"alt": words}, "figure": {"caption": words}}
+                options = cells[-1].metadata.setdefault("mystnb", {})
+                options.update(image={"alt": words}, figure={"caption": words})
                 cell.source = cell.source[caption.end() :]
-            cell.source = adapt_prose(cell.source, source)
+            cell.source = place_eps_figure(adapt_prose(cell.source, source))
         cells.append(cell)
     if source == NBS / "index.ipynb":
         cells.append(nbformat.v4.new_markdown_cell((DOCS / "contents.txt").read_text("utf-8")))

@@ -28,6 +28,7 @@ html_theme_options = {
 }
 html_context = {"default_mode": "light"}  # the figures have white backgrounds
 html_static_path = ["static"]
-html_css_files = ["site.css"]
+html_css_files = ["site.css", "eps_figure.css"]
+html_js_files = ["eps_figure.js"]
 html_show_copyright = html_copy_source = html_use_index = False
 author = ""
