@@ -101,3 +101,17 @@ def test_the_map_of_the_paper_names_real_functions_and_tests():
     for module, function, file, test in rows:
         assert hasattr(import_module(f"resched.{module}"), function)
         assert f"def {test}" in (ROOT / "tests" / file).read_text("utf-8")
+
+
+def test_the_main_line_is_short_and_has_exercises():
+    definitions = 0
+    for path in sorted(ROOT.glob("nbs/paper/*.ipynb"))[:6]:
+        cells = ["".join(cell["source"]) for cell in json.loads(path.read_text("utf-8"))["cells"]]
+        shown = [cell for cell in cells if not cell.startswith("#| export\n")]
+        definitions += sum(
+            cell.count("\n") for cell in shown if re.search("(?m)^(def|class) ", cell)
+        )
+        assert sum(cell.startswith("# Solution") for cell in cells) in (2, 3)
+        assert any(cell.startswith("**Needs**") and "**Gives**" in cell for cell in cells)
+        assert not re.search("pickl|spend|budget|memory limit", "".join(shown), re.I)
+    assert 0 < definitions <= 200

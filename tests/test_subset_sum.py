@@ -9,9 +9,18 @@ from hypothesis import strategies as st
 
 from resched import InputError, subset_sum
 from resched.paper.kept_sums import recover
-from resched.paper.subset_sum import good_subset, thin_bands
+from resched.paper.stages import plain_theorem1
+from resched.paper.subset_sum import good_subset, theorem1, thin_bands
 
 from .oracles import best_sum, epsilons, weight_lists
+
+
+@given(weight_lists(), st.integers(0, 110), epsilons)
+def test_the_plain_and_the_refined_scheme_keep_one_guarantee(weights, percent, eps):
+    c, array = Fraction(sum(weights) * percent, 100), np.array(weights, dtype=object)
+    for chosen in (plain_theorem1(array, c, eps), theorem1(array, c, eps).chosen):
+        total = sum(weights[j] for j in set(chosen))
+        assert total == best_sum(weights, c) or (1 - eps) * c <= total <= c
 
 
 def test_theorem_1_in_both_cases():

@@ -5,17 +5,17 @@
 # %% auto #0
 __all__ = ['split', 'machine_of', 'auxiliary_shop', 'expand', 'Run', 'run_fptas', 'fptas']
 
-# %% ../../nbs/paper/05_fptas.ipynb #b5a665ec
+# %% ../../nbs/paper/05_fptas.ipynb #94065bf5
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
 from ..model.arrays import Array, fill_blocks, sum_by
-from ..model.instance import Instance
+from ..model.instance import Instance, require_instance
 from ..model.schedule import Schedule
 from ..model.time import Number
-from .bounds import require_instance, trivial_schedule
+from .bounds import trivial_schedule
 from .shop_methods import FASTEST, OpenShop, check_method, solve_shop
 from .subset_sum import Subset, positive_eps, theorem1
 
@@ -44,7 +44,7 @@ def expand(instance: Instance, machine: Array, shop: OpenShop) -> Array:
     sizes = np.column_stack([shop.a, shop.b]).ravel()
     return fill_blocks(2 * instance.group + machine, instance.ticks, opens, sizes)
 
-# %% ../../nbs/paper/05_fptas.ipynb #8821a939
+# %% ../../nbs/paper/05_fptas.ipynb #2ed7be7f
 @dataclass(frozen=True, eq=False)
 class Run:
     """One run of Algorithm FPTAS, in ticks. The trivial cases have no `h1` and no `shop`."""
@@ -66,7 +66,7 @@ def run_fptas(instance: Instance, eps: Fraction, method: str = FASTEST) -> Run:
     bound = instance.total - (h1.total if h1.optimal else instance.total // 2)
     return Run(eps, Schedule.from_ticks(instance, machine, start, bound), h1, shop)
 
-
+# %% ../../nbs/paper/05_fptas.ipynb #d8638f9c
 def fptas(instance: Instance, eps: Number, *, method: str = FASTEST) -> Schedule:
     """Chen and Strusevich's FPTAS for two machines: ``makespan <= (1 + eps) * optimum``.
 
@@ -75,7 +75,7 @@ def fptas(instance: Instance, eps: Number, *, method: str = FASTEST) -> Schedule
     short decimals, the guarantee is for the durations rounded up; see `Schedule.optimal`.
 
     Raises:
-        InputError: There are not two machines, or `eps` is not positive or is past the memory limit.
+        InputError: There are not two machines, or `eps` is not positive or is too small.
     """
     require_instance(instance, two_machines_for="fptas")
     return run_fptas(instance, positive_eps(eps), check_method(method)).schedule

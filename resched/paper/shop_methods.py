@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['METHODS', 'FASTEST', 'OpenShop', 'check_method', 'solve_shop', 'open_shop']
 
-# %% ../../nbs/paper/12_shop_methods.ipynb #354d5c35
+# %% ../../nbs/paper/12_shop_methods.ipynb #ad478014
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -15,8 +15,8 @@ import numpy as np
 from ..model.arrays import Array, as_column
 from ..model.errors import InputError, shown
 from ..model.time import to_ticks
-from .more_shops import de_werra, khramova_chernykh, pinedo_schrage, soper
-from .open_shop import gonzalez_sahni
+from .more_shops import khramova_chernykh, pinedo_schrage, soper
+from .open_shop import de_werra, gonzalez_sahni
 
 # %% ../../nbs/paper/12_shop_methods.ipynb #ad9abe92
 METHODS = {

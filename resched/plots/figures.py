@@ -4,20 +4,22 @@
 
 # %% auto #0
 __all__ = ['BLUE', 'RED', 'group_names', 'draw_jobs', 'draw_clash', 'draw_bound_terms', 'draw_kept_sums', 'draw_cases',
-           'draw_ratios', 'draw_shop', 'draw_construction', 'draw_blocks_and_jobs', 'draw_all_splits', 'draw_meeting',
-           'draw_one_shop', 'draw_schedules']
+           'draw_shop', 'draw_construction', 'draw_merged', 'draw_three_steps', 'draw_blocks_and_jobs',
+           'draw_all_splits', 'draw_meeting', 'draw_one_shop', 'draw_schedules']
 
-# %% ../../nbs/plots/03_figures.ipynb #167fda7c
+# %% ../../nbs/plots/03_figures.ipynb #4a39acb6
 from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..model.arrays import Array, fill_blocks
+from ..model.arrays import Array, fill_blocks, sum_by
 from ..model.instance import Instance
 from ..model.schedule import Schedule
+from ..paper.fptas import auxiliary_shop
 from ..paper.shop_methods import OpenShop
+from ..paper.stages import all_stages
 from .gantt import plot_gantt
 from resched.plots.style import (
     GREY,
@@ -34,7 +36,7 @@ from resched.plots.style import (
 
 BLUE, RED = PALETTE[5:]
 
-# %% ../../nbs/plots/03_figures.ipynb #d91fa383
+# %% ../../nbs/plots/03_figures.ipynb #a4974b23
 def group_names(instance: Instance) -> list[str]:
     """The resource of each group, or the name of its only job."""
     alone = np.flatnonzero(instance.group >= len(instance.labels))
@@ -54,9 +56,9 @@ def draw_jobs(instance: Instance) -> None:
     label_bars(ax, *bars, lambda job: f"{instance.name(job)}: {instance.durations[job]}")
 
 
-def draw_clash(schedule: Schedule) -> None:
+def draw_clash(schedule: Schedule, ax: Axes | None = None) -> None:
     """A two-machine schedule, hatched wherever a resource is on both machines."""
-    ax = plot_gantt(schedule)
+    ax = plot_gantt(schedule, ax)
     group, start, end = schedule.instance.group, schedule.start, schedule.end
     for i, j in combinations(range(len(group)), 2):
         left, right = max(start[i], start[j]), min(end[i], end[j])
@@ -76,15 +78,13 @@ def draw_bound_terms(instances: dict[str, Instance]) -> None:
         ax.set_title(title, size=10, loc="left")
         ax.margins(x=0.2)
 
-# %% ../../nbs/plots/03_figures.ipynb #43a6491c
-def draw_kept_sums(
-    weights: Array, stages: Sequence[tuple[Sequence[int], Array]], capacity: int, width: int
-) -> None:
+# %% ../../nbs/plots/03_figures.ipynb #c187beb3
+def draw_kept_sums(weights: Array, stages: Sequence[Array], capacity: int, width: int) -> None:
     """For each number of weights so far, all their sums and the kept ones."""
     _, ax = subplots(3.2)
     for left in range(0, capacity + 1, 2 * width):
         ax.axvspan(left - 0.5, min(left + width, capacity + 1) - 0.5, color="#EEEEEE", zorder=0)
-    for row, (true, kept) in enumerate(stages):
+    for row, (true, kept) in enumerate(zip(all_stages(weights, capacity, 1), stages)):
         ax.scatter(true, [row] * len(true), s=26, facecolor="white", edgecolor=BLUE)
         ax.scatter(kept, [row] * len(kept), s=26, color=BLUE)
     name_lanes(ax, ["start", *(f"+ {weight}" for weight in weights)])
@@ -110,18 +110,7 @@ def draw_cases(weights: Array, capacity: int, totals: dict[float, int]) -> None:
         ax.set_yticks([])
         ax.spines[["left", "top", "right"]].set_visible(False)
 
-
-def draw_ratios(epsilons: Array, ratios: Array) -> None:
-    """The true ratios at each eps, under the guarantee."""
-    _, ax = subplots(3)
-    ax.plot(epsilons, 1 + epsilons, "--", color=INK, label="guarantee, 1 + ε")
-    ax.plot(epsilons, ratios.max(axis=1), "o-", color=RED, markersize=4, label="worst instance")
-    ax.plot(epsilons, ratios.mean(axis=1), "s-", color=BLUE, markersize=4, label="mean")
-    ax.set(xscale="log", xlabel="ε", ylabel="makespan / optimum")
-    ax.legend(frameon=False)
-    tidy(ax)
-
-# %% ../../nbs/plots/03_figures.ipynb #231b616f
+# %% ../../nbs/plots/03_figures.ipynb #90924f66
 def draw_shop(
     ax: Axes, shop: OpenShop, names: Sequence[str], resources: int, shown: Array | None = None
 ) -> None:
@@ -151,6 +140,30 @@ def draw_construction(
     for ax, shown in zip(axes, (np.delete(np.arange(len(a)), pivot), None)):
         draw_shop(ax, shop, names, len(a) - 1, shown)
         ax.axvline(shop.makespan, color=INK, linestyle="--", linewidth=1)
+
+
+def draw_merged(a: Array, b: Array, start_a: Array, start_b: Array, names: Sequence[str]) -> None:
+    """An open-shop schedule whose last job has no resource."""
+    _, ax = subplots(1.5)
+    shop = OpenShop(a, b, start_a, start_b, max((start_a + a).max(), (start_b + b).max()))
+    draw_shop(ax, shop, names, len(a) - 1)
+
+
+def draw_three_steps(schedule: Schedule) -> None:
+    """The split of a two-machine schedule in input order, its open shop, and the schedule."""
+    jobs, machine = schedule.instance, schedule.machine
+    loads = sum_by(machine, jobs.ticks, 2)
+    start = fill_blocks(machine, jobs.ticks, 0 * loads, loads)
+    _, axes = subplots(4.6, 3, sharex=True)
+    draw_clash(Schedule(jobs, machine, start, start + jobs.ticks), axes[0])
+    plot_gantt(schedule, axes[2])
+    draw_shop(axes[1], auxiliary_shop(jobs, machine), group_names(jobs), len(jobs.labels))
+    titles = "split the work", "time the blocks of each mould", "open the blocks into jobs"
+    for step, (ax, title) in enumerate(zip(axes, titles), 1):
+        ax.set_title(f"Step {step}: {title}", size=10, loc="left")
+        ax.set_xlabel("hours" if step == 3 else "")
+        if legend := ax.get_legend():
+            legend.remove()
 
 
 def draw_blocks_and_jobs(shop: OpenShop, schedule: Schedule) -> None:
