@@ -1,14 +1,19 @@
 """The built site, in headless Chromium. Run with `make test-site`."""
 
+import json
 import os
 import re
 import shutil
+from fractions import Fraction
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from threading import Thread
 from urllib.parse import unquote, urldefrag
 
 import pytest
+
+from resched.model.instance import workshop
+from resched.paper.fptas import run_fptas
 
 from .oracles import ROOT
 
@@ -25,6 +30,15 @@ PROSE = """() => {
     article.querySelectorAll("pre, code, .math, script").forEach(node => node.remove());
     return article.textContent;
 }"""
+
+
+THEOREM_2 = "paper/06_theorem2.html"
+# Each visible element of a chart as [text, lane, left, right], measured on the screen in chart widths.
+MEASURE = """all => all.map(element => {
+    const box = element.getBoundingClientRect(), chart = element.parentNode.getBoundingClientRect();
+    const lane = Math.floor(2 * (box.top + box.height / 2 - chart.top) / chart.height);
+    return [element.textContent, lane, ...[box.left, box.right].map(x => (x - chart.left) / chart.width)];
+})"""
 
 
 class QuietHandler(SimpleHTTPRequestHandler):
@@ -61,7 +75,7 @@ def page(browser, origin):
         problems.append(route.request.url)
         route.abort()
 
-    page.route(lambda url: not url.startswith(origin), refuse)
+    page.route(lambda url: not url.startswith((origin, SITE.as_uri())), refuse)
     page.on("pageerror", problems.append)
     page.on("response", lambda reply: reply.ok or problems.append(reply.url))
     yield page
@@ -95,13 +109,106 @@ def test_a_page(page, origin, path):
 def test_a_chapter_shows_maths_a_figure_and_its_source(page, origin):
     page.goto(origin + "paper/04_open_shop.html")
     page.wait_for_selector("mjx-container")
-    assert page.locator("article img").count() and "def gonzalez_sahni" in page.inner_text(
-        "article"
-    )
+    assert page.locator("article img").count()
+    assert re.search(r"^def \w+\(", page.inner_text("article"), re.M)
 
 
 def test_search_finds_the_open_shop(page, origin):
-    page.goto(origin + "search.html?q=pivot")
+    page.goto(origin + "search.html?q=open+shop")
     page.locator("#search-results a[href*='04_open_shop']").first.click()
     page.wait_for_url("**/04_open_shop.html*")
     assert "open shop" in page.inner_text("article h1")
+
+
+@pytest.fixture(params=["served", "from disk"])
+def root(request, origin):
+    return origin if request.param == "served" else SITE.as_uri() + "/"
+
+
+def drawn(page, step, kind):
+    """{(text, lane): (start, end)} in hours, read off the screen."""
+    horizon = page.locator(".eps-figure").evaluate("e => e.style.getPropertyValue('--horizon')")
+    chart = page.locator(".eps-chart:visible").nth(step - 1)
+    return {
+        (text, lane): pytest.approx((left * float(horizon), right * float(horizon)), abs=0.05)
+        for text, lane, left, right in chart.locator(kind).evaluate_all(MEASURE)
+    }
+
+
+def check_the_figure(page, eps):
+    """Hold the figure to the library's run, and return the run's H1 and case."""
+    run = run_fptas(instance := workshop(), eps)
+    schedule, shop, average = run.schedule, run.shop, Fraction(instance.total, 2)
+    low = (1 - eps) * average
+    case = "a" if run.h1.total < low else "b"
+    split, jobs, loads = {}, {}, [0, 0]
+    for job, duration in enumerate(instance.durations):
+        name, lane = instance.name(job), 0 if job in run.h1.chosen else 1
+        split[name, lane] = loads[lane], loads[lane] + duration
+        jobs[name, schedule.machine[job]] = schedule.start[job], schedule.end[job]
+        loads[lane] += duration
+    operations = {
+        (name, lane): (start, start + length)
+        for lane, times in enumerate([(shop.start_a, shop.a), (shop.start_b, shop.b)])
+        for name, start, length in zip(["cup", "lid", "tray", "G"], *times)
+        if length
+    }
+    assert page.locator(".eps-frame:visible").count() == 1
+    assert page.inner_text(".eps-value") == f"ε = {float(eps)}"
+    assert page.get_by_role("slider").get_attribute("aria-valuetext") == str(float(eps))
+    assert [drawn(page, step, ".eps-bar") for step in (1, 2, 3)] == [split, operations, jobs]
+    assert drawn(page, 1, ".eps-window") == {("", 0): (float(low), float(average))}
+    assert list(drawn(page, 3, ".eps-mark").values()) == [(0, schedule.makespan)]
+    assert f"case ({case})" in page.inner_text(".eps-frame:visible")
+    h1 = ", ".join(map(instance.name, run.h1.chosen))
+    readout = page.locator(".eps-figure").get_by_role("status").inner_text()
+    assert f"H1 is {h1}, with load {run.h1.total}." in readout
+    assert f"Case ({case})" in readout and f"makespan is {schedule.makespan}," in readout
+    return h1, case
+
+
+def test_the_keyboard_moves_eps_through_several_splits_and_both_cases(page):
+    page.goto((SITE / THEOREM_2).as_uri())
+    page.get_by_role("slider", name="ε").press("Home")
+    seen = []
+    for percent in range(1, 41):
+        seen.append(check_the_figure(page, Fraction(percent, 100)))
+        page.keyboard.press("ArrowRight")
+    splits, cases = map(set, zip(*seen))
+    assert len(splits) >= 3 and cases == {"a", "b"}
+
+
+def test_the_mouse_drags_eps(page, root):
+    page.goto(root + THEOREM_2)
+    page.evaluate("MathJax.startup.promise")  # the formulas above it move the slider
+    (slider := page.get_by_role("slider", name="ε")).hover()
+    box = slider.bounding_box()
+    page.mouse.down()
+    for x, eps in [(box["x"], Fraction(1, 100)), (box["x"] + box["width"], Fraction(2, 5))]:
+        page.mouse.move(x, box["y"] + box["height"] / 2, steps=5)
+        check_the_figure(page, eps)  # while the button is still down
+
+
+def test_without_javascript_the_figure_shows_one_run(browser):
+    with browser.new_context(java_script_enabled=False, offline=True) as context:
+        page = context.new_page()
+        page.goto((SITE / THEOREM_2).as_uri())
+        assert page.get_by_role("slider").is_disabled()
+        check_the_figure(page, Fraction(1, 5))
+
+
+def test_solutions_are_folded_and_open_by_keyboard(page, root):
+    for path in sorted(ROOT.glob("nbs/paper/*.ipynb")):
+        cells = json.loads(path.read_text("utf-8"))["cells"]
+        code = [cell for cell in cells if cell["cell_type"] == "code"]
+        solutions = [cell for cell in code if "".join(cell["source"]).startswith("# Solution")]
+        if not solutions:
+            continue
+        page.goto(f"{root}paper/{path.stem}.html")
+        folds = page.locator("article details").all()
+        for cell, fold in zip(solutions, folds, strict=True):
+            assert fold.inner_text().strip() == cell["source"][0].strip("# \n")
+            fold.locator("summary").press("Enter")
+            assert cell["source"][-1].strip() in fold.inner_text()
+            assert fold.locator(".cell_output").is_visible() == bool(cell["outputs"])
+    assert page.url.startswith(root), "no chapter has a solution"

@@ -93,7 +93,7 @@ def readout(run: Run) -> str:
         f"{case} The makespan is {run.schedule.makespan}, {verdict}."
     )
 
-# %% ../../nbs/plots/05_eps_figure.ipynb #c26f98aa
+# %% ../../nbs/plots/05_eps_figure.ipynb #4be45d00
 def span(
     kind: str, start: float | Fraction, length: float | Fraction, text: str = "", style: str = ""
 ) -> str:
@@ -126,7 +126,7 @@ def frame(run: Run, shown: bool) -> str:
     (low, average), makespan = window(run), run.schedule.makespan
     line = span("eps-mark", 0, average, f"L = {float(average):g}")
     band = span("eps-window", low, average - low)
-    end = span("eps-mark", 0, makespan, f"makespan {makespan}")
+    end = span("eps-mark", 0, float(makespan), f"makespan {makespan}")
     panels = (
         panel(
             run, f"Step 1: the split, in case ({case_of(run)})", "H", split_bars(run), band + line
