@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from resched.model.time import widen
 from resched.search.bitset import bitset_subset, bundles
 from resched.search.differencing import difference, near_subset
-from resched.search.meet import all_sums, meet
-from resched.search.split_bounds import company_bound, counting_bound, residue_ceiling
+from resched.search.meet import all_sums, meet_in_the_middle
+from resched.search.split_bounds import counting_bound, longest_job_bound, residue_ceiling
 
 from .oracles import best_sum, weight_lists
 
@@ -29,7 +29,9 @@ def test_the_bitset_is_exact(weights, capacity):
 @given(weight_lists(14), shares)
 def test_meeting_in_the_middle_is_exact(weights, share):
     capacity = min(int(sum(weights) * share), sum(weights))
-    assert array(weights)[meet(array(weights), capacity)].sum() == best_sum(weights, capacity)
+    assert array(weights)[meet_in_the_middle(array(weights), capacity)].sum() == best_sum(
+        weights, capacity
+    )
 
 
 @pytest.mark.parametrize(("n", "scale", "share"), [(40, 1, 0.5), (41, 1, 0.37), (32, 2**40, 0.5)])
@@ -42,7 +44,11 @@ def test_many_windows_agree_with_two_whole_halves(n, scale, share):
     xs, ys = np.sort(halves[0][halves[0] <= capacity]), np.sort(halves[1])
     best = int((xs + ys[ys.searchsorted(capacity - xs, "right") - 1]).max())
     scaled = array([int(weight) * scale for weight in weights])
-    assert scaled[meet(scaled, capacity * scale)].sum() == best * scale < capacity * scale
+    assert (
+        scaled[meet_in_the_middle(scaled, capacity * scale)].sum()
+        == best * scale
+        < capacity * scale
+    )
 
 
 @given(st.lists(st.sampled_from([0, 3, 7, 50]), min_size=1, max_size=25), st.integers(0, 400))
@@ -61,7 +67,7 @@ def test_a_differenced_subset_fits(weights, share, keep):
 @given(weight_lists(30).filter(len), st.integers(1, 9), st.data())
 def test_differencing_keeps_the_signed_totals(numbers, keep, data):
     odd = data.draw(st.lists(st.integers(0, len(numbers) - 1), max_size=3))
-    few, index, sign = difference(numbers, keep, odd=odd)
+    few, index, sign = difference(numbers, keep, leftovers=odd)
     signed = np.array(numbers, object) * sign
     assert few.tolist() == [signed[index == k].sum() for k in range(min(keep, len(numbers)))]
     assert few.min() >= 0
@@ -72,6 +78,6 @@ def test_differencing_keeps_the_signed_totals(numbers, keep, data):
 def test_no_bound_passes_the_optimum(weights, g):
     half = sum(weights) // 2
     light, descending = best_sum(weights, half), array(sorted(weights)[::-1])
-    assert max(counting_bound(descending, 2), company_bound(descending)) <= sum(weights) - light
+    assert max(counting_bound(descending, 2), longest_job_bound(descending)) <= sum(weights) - light
     exceptions = descending[descending % g != 0]
     assert residue_ceiling(all_sums(exceptions, half), half, g)[0] >= light

@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 from collections import Counter
 from fractions import Fraction
 from itertools import count
@@ -85,7 +86,9 @@ def test_the_default_is_repeatable_and_within_its_promise(monkeypatch):
 
 
 def test_theorem_1_is_the_safety_net(monkeypatch):
-    monkeypatch.setattr("resched.two_machines.best_split.Split.rechoose", lambda *arguments: None)
+    monkeypatch.setattr(
+        "resched.two_machines.best_split.Split.resplit_core", lambda *arguments: None
+    )
     monkeypatch.setattr("resched.solver.DEFAULT_STEPS", 0)
     assert all(solve(wide(30, 48, seed)).gap <= 1e-4 for seed in range(5))
     assert solve(wide(80, 48), eps=Fraction(1, 10**5)).gap <= 1e-5
@@ -109,6 +112,32 @@ def test_a_promise_out_of_reach_is_refused_unless_time_is_limited():
     assert solve(wide(90, 150), eps=7e-7).gap <= 7e-7
     assert_feasible(schedule := solve(wide(90, 150), eps=0, time_limit=0.05))
     assert not schedule.optimal
+
+
+def test_a_refusal_for_the_cap_on_work_says_so_and_names_an_eps_that_is_kept():
+    rng = random.Random(0)
+    jobs = Instance([rng.randrange(10**29, 10**30) for _ in range(46)])
+    with pytest.raises(InputError, match="cap on work") as refusal:
+        solve(jobs, eps=0)
+    assert "memory" not in str(refusal.value)
+    eps = float(re.search(r"eps=(\S+) or more", str(refusal.value))[1])
+    assert solve(jobs, eps=eps).gap <= eps
+
+
+@settings(max_examples=150, deadline=None, derandomize=True)
+@given(st.lists(st.tuples(st.integers(0, 30), st.sampled_from([None, "a", "b", "c"])), max_size=7))
+def test_an_interrupted_run_is_within_four_thirds(rows):
+    jobs = Instance([p for p, _ in rows], [resource for _, resource in rows])
+    optimum = brute_force(jobs).makespan
+    for schedule in solve(jobs, time_limit=0), solve(jobs, progress=lambda gap: True):
+        assert_feasible(schedule)
+        assert schedule.lower_bound <= optimum
+        assert 3 * schedule.makespan <= 4 * optimum
+
+
+def test_group_technology_is_not_interrupted_while_the_ratio_needs_it():
+    jobs = Instance([20_000, 40_000] + [1] * 20_000)  # the greedy fill takes 60,000
+    assert solve(jobs, time_limit=0).makespan == 40_000
 
 
 def test_progress_can_end_the_search():

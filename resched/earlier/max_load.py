@@ -16,7 +16,7 @@ from ..model.instance import Instance
 from ..model.schedule import Schedule
 from ..paper.bounds import require_instance, whole_bound
 
-# %% ../../nbs/earlier/03_max_load.ipynb #8c88f94f
+# %% ../../nbs/earlier/03_max_load.ipynb #596236fa
 def max_load(instance: Instance) -> Schedule:
     """One job at a time, from the resource with most work left: ``makespan <= 2m / (m + 1) * optimum``.
 
@@ -34,9 +34,11 @@ def max_load(instance: Instance) -> Schedule:
     last_group, latest_machine, placed = [-1] * m, [0] * groups, [0] * n
     while waiting:
         group = waiting[0] % groups
-        if last_group[i := latest_machine[group]] != group:
-            while by_time[0] != free[i := by_time[0] % m]:  # an entry from before its last job
+        i = latest_machine[group]
+        if last_group[i] != group:
+            while by_time[0] != free[by_time[0] % m]:  # an entry from before its last job
                 heapq.heappop(by_time)
+            i = by_time[0] % m
         job = following[group]
         placed[job] = free[i]
         free[i] += ticks[job] * m

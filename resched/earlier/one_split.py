@@ -18,10 +18,11 @@ from ..model.schedule import Schedule
 from ..paper.bounds import require_instance, trivial_schedule, whole_bound
 from ..paper.free_resources import time_split
 
-# %% ../../nbs/earlier/02_one_split.ipynb #c2280706
+# %% ../../nbs/earlier/02_one_split.ipynb #ad121b9c
 def place_items(items: Array, total: int) -> Iterator[Array]:
     """For each way to place the large items, each item's machine under the best cut."""
-    large, small = np.flatnonzero(items > total // 5), np.flatnonzero(items <= total // 5)
+    is_large = items > total // 5  # 2L/5
+    large, small = np.flatnonzero(is_large), np.flatnonzero(~is_large)
     front = np.concatenate([np.zeros(1, items.dtype), np.cumsum(items[small])])
     for sides in product([False, True], repeat=len(large)):
         machine = np.ones(len(items), dtype=bool)
@@ -30,14 +31,16 @@ def place_items(items: Array, total: int) -> Iterator[Array]:
         machine[small[: abs(2 * (x + front) - total).argmin()]] = False
         yield machine
 
-# %% ../../nbs/earlier/02_one_split.ipynb #77ea4ecf
+# %% ../../nbs/earlier/02_one_split.ipynb #c281c0a7
 def splits_to_try(instance: Instance) -> Iterator[Array]:
     """The machine of each job, for each try."""
     sizes, group = instance.group_ticks, instance.group
     yield longest_first(sizes, 2)[0][group] > 0
     for opened in [-1, *np.flatnonzero(sizes > instance.total // 5)]:
         jobs = np.flatnonzero(group == opened)
-        items = np.concatenate([sizes * (np.arange(len(sizes)) != opened), instance.ticks[jobs]])
+        items = np.concatenate([sizes, instance.ticks[jobs]])
+        if opened >= 0:
+            items[opened] = 0  # its jobs stand in for it
         item_of = group.copy()
         item_of[jobs] = len(sizes) + np.arange(len(jobs))
         yield from (machine[item_of] for machine in place_items(items, instance.total))
