@@ -34,7 +34,7 @@ def test_a_bad_duration_names_its_job(bad):
         ({"resources": ["a"]}, "resources has 1 entries, but there are 2 jobs"),
         ({"names": ["a", "b", "c"]}, "names has 3"),
         ({"resources": "ab"}, "resources must be a list"),
-        ({"resources": ["a", ["b", "c"]]}, r"resources\[1\].*only one resource"),
+        ({"resources": ["a", [["b"]]]}, r"resources\[1\].*must not be lists"),
         ({"durations": {1, 2}}, "durations must be a list"),
         ({"resources": {"1": "a"}}, "unless durations is a mapping"),
         ({"durations": {"a": 1}, "resources": {"A": "x"}}, 'the job "A", which is not a key'),
@@ -231,7 +231,7 @@ def test_one_index_in_two_orders_is_pointed_out():
     ],
 )
 def test_labels_that_look_like_several_resources_stay_labels_with_a_warning(labels):
-    with pytest.warns(InputWarning, match="only one resource"):
+    with pytest.warns(InputWarning, match="is one resource"):
         assert Instance([1] * len(labels), labels).labels == tuple(labels)
 
 

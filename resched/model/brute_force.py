@@ -12,12 +12,14 @@ from .errors import InputError
 from .instance import Instance
 from .schedule import Schedule
 
-# %% ../../nbs/model/05_brute_force.ipynb #f05083d5
+# %% ../../nbs/model/05_brute_force.ipynb #9333ae76
 def brute_force(instance: Instance) -> Schedule:
     """An optimal schedule of at most 10 jobs, on any number of machines. Exponential time."""
     n, p, group = len(instance), instance.ticks.tolist(), instance.group.tolist()
     if n > 10:
         raise InputError(f"instance has {n} jobs; brute_force takes at most 10")
+    if instance.misfit is not None:
+        return _general(instance)
     best, best_plan, seen = instance.total + 1, {}, set()
 
     def extend(plan: dict[int, tuple[int, int]], free: list[int], ready: list[int]) -> None:
@@ -42,4 +44,38 @@ def brute_force(instance: Instance) -> Schedule:
     extend({}, [0] * min(instance.machines, max(n, 1)), [0] * n)
     machine = np.array([best_plan[job][0] for job in range(n)])
     start = np.array([best_plan[job][1] for job in range(n)], dtype=instance.ticks.dtype)
+    return Schedule.from_ticks(instance, machine, start, bound=best)
+
+# %% ../../nbs/model/05_brute_force.ipynb #701f3cce
+def _general(instance: Instance) -> Schedule:
+    p, needs, capacity = instance.ticks.tolist(), instance.needs, instance.capacities
+    named = {machine for machines in instance.machine_sets for machine in machines}
+    spare = [i for i in range(min(instance.machines, len(named) + len(p))) if i not in named]
+    allowed = [machines or [*named, *spare] for machines in instance.eligible]
+    best, best_plan, seen = instance.total + 1, {}, set()
+
+    def fits(job: int, machine: int, running: list[tuple[int, int, int]]) -> bool:
+        return all(machine != taken for _, taken, _ in running) and all(
+            units + sum(needs[other].get(label, 0) for *_, other in running) <= capacity[label]
+            for label, units in needs[job].items()
+        )
+
+    def extend(plan: dict[int, tuple[int, int]], now: int) -> None:
+        nonlocal best, best_plan
+        left = [job for job in range(len(p)) if job not in plan]
+        running = [(s + p[job], i, job) for job, (i, s) in sorted(plan.items()) if s + p[job] > now]
+        ends = sorted({now, *(end for end, *_ in running)})
+        state = now, *running, *left
+        if max([ends[-1], *(now + p[job] for job in left)]) >= best or state in seen:
+            return
+        seen.add(state)
+        if not left:
+            best, best_plan = ends[-1], plan
+        for job, machine in [(j, i) for j in left for i in allowed[j]]:
+            start = next(t for t in ends if fits(job, machine, [r for r in running if r[0] > t]))
+            extend(plan | {job: (machine, start)}, start)
+
+    extend({job: (allowed[job][0], 0) for job in range(len(p)) if not p[job]}, 0)
+    machine = np.array([best_plan[job][0] for job in range(len(p))])
+    start = np.array([best_plan[job][1] for job in range(len(p))], dtype=instance.ticks.dtype)
     return Schedule.from_ticks(instance, machine, start, bound=best)

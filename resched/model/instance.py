@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Instance', 'require_instance', 'workshop']
 
-# %% ../../nbs/model/01_instance.ipynb #d9e12074
+# %% ../../nbs/model/01_instance.ipynb #09d77cc4
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
 from typing import Any
@@ -13,14 +13,20 @@ from typing import Any
 import numpy as np
 
 from .arrays import Array, frozen, sum_by
-from .columns import as_column, by_position
+from .columns import as_column, by_name, by_position
+from .demands import Demands, as_groups, lists_several, make_demands
 from .errors import InputError, shown
 from .labels import number_groups
+from .machines import check_machines, number_sets
 from .provenance import Provenance
 from .time import Clock, to_ticks
 from .timedeltas import as_numbers
 
-# %% ../../nbs/model/01_instance.ipynb #831e8726
+# %% ../../nbs/model/01_instance.ipynb #02d7e9d4
+def _briefly(needs: dict[Hashable, int]) -> Any:
+    return needs if sum(needs.values()) > 1 else next(iter(needs), None)
+
+
 class Instance:
     """Jobs to schedule on identical machines. Immutable and picklable.
 
@@ -30,12 +36,16 @@ class Instance:
     Args:
         durations: One number for each job, 0 or more: int, float, `Decimal` or `Fraction`. Or one
             timedelta for each. A mapping gives the names too.
-        resources: One hashable label for each job. `None`, `""` and NaN mean no resource. If
+        resources: For each job, a hashable label, a list or a set of labels, or a dict
+            ``{label: units}``. `None`, `""` and NaN mean no resource, and a tuple is one label. If
             `durations` is a mapping, this may be one too, and leave out the jobs that need none.
         names: One name for each job. The default is "1", "2", ...
-        machines: How many machines there are.
+        machines: How many machines there are, or a list of their names.
         unit: What the durations are measured in, such as "s". Numbers are only labelled with it.
             Timedeltas are converted to it, exactly: "ms", "s" (the default), "min", "h" or "d".
+        capacities: ``{label: units}``, for the resources of which there is not just one.
+        eligible: For each job, `None` if any machine will do, or else some machines, by number
+            from 0 or by name. Like `resources`, it may be a mapping.
 
     Raises:
         InputError: An argument is not of that form. The message names it, and the job.
@@ -43,36 +53,54 @@ class Instance:
 
     durations: Array  #: The durations, as a read-only array.
     machines: int  #: The number of machines.
+    machine_names: tuple[str, ...] | None = None  #: Their names, if they were given any.
     unit: str | None  #: The name of the unit of time, if it is known.
     ticks: Array
     clock: Clock
     group: Array  # resources first, by first use; then one group for each job without a resource
     labels: tuple[Hashable, ...]  # labels[k] is the resource of group k
+    misfit: int | None = None  # the first job that takes this outside the paper's model
+    machine_sets: tuple[tuple[int, ...], ...] = ()  # the distinct sets of eligible machines
+    plain: bool = True  # `group` and `labels` tell all about the resources
     provenance: Provenance = Provenance()  #: How `read` made it.
     _names: tuple[str, ...] | None
 
     def __init__(
         self,
         durations: Iterable[Any] | Mapping[Any, Any],
-        resources: Iterable[Hashable] | Mapping[Any, Hashable] | None = None,
+        resources: Iterable[Any] | Mapping[Any, Any] | None = None,
         names: Iterable[Any] | None = None,
-        machines: int = 2,
+        machines: int | Iterable[Any] = 2,
         *,
         unit: str | None = None,
+        capacities: Mapping[Any, int] | None = None,
+        eligible: Iterable[Any] | Mapping[Any, Any] | None = None,
     ) -> None:
+        eligible = by_name(eligible, durations, "eligible")
         durations, resources, names = by_position(durations, resources, names)
         column = as_column(durations, "durations")
         n = len(column)
         text = None if names is None else tuple(map(str, as_column(names, "names", n)))
         column, unit = as_numbers(column, unit, text)
         values, ticks, clock = to_ticks(column, "durations", text)
-        group, labels = number_groups(resources, n)
-        if isinstance(machines, bool) or not isinstance(machines, int | np.integer) or machines < 1:
-            raise InputError(f"machines must be a whole number, 1 or more, not {shown(machines)}")
-        given = {"durations": values, "machines": int(machines), "unit": unit, "_names": text}
-        self.__setstate__(
-            given | {"ticks": ticks, "clock": clock, "group": group, "labels": labels}
-        )
+        count, machine_names = check_machines(machines)
+        state = {"durations": values, "ticks": ticks, "clock": clock, "unit": unit, "_names": text}
+        state |= {"machines": count, "machine_names": machine_names}
+        held = None if resources is None else as_column(resources, "resources", n)
+        misfits = []
+        if capacities is None and (held is None or not lists_several(held)):
+            group, labels = number_groups(held, n)
+        else:
+            demands = make_demands([None] * n if held is None else held, capacities, text)
+            group, labels, misfit = as_groups(demands, ticks, count)
+            state |= {"demands": demands, "plain": False}
+            misfits += [] if misfit is None else [misfit]
+        if eligible is not None:
+            index, sets = number_sets(eligible, count, machine_names, n, text)
+            state |= {"machine_set": index, "machine_sets": sets}
+            misfits += np.flatnonzero(index >= 0)[:1].tolist()
+        misfit = min(misfits, default=None)
+        self.__setstate__(state | {"group": group, "labels": labels, "misfit": misfit})
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -80,10 +108,40 @@ class Instance:
         return self._names or tuple(map(str, range(1, len(self) + 1)))
 
     @cached_property
-    def resources(self) -> tuple[Hashable, ...]:
-        """The resource of each job, or `None` where it needs none."""
+    def resources(self) -> tuple[Any, ...]:
+        """For each job, its resource, or `None`. If it holds more than one unit in all, its `needs`."""
+        if not self.plain:
+            return tuple(map(_briefly, self.needs))
         choices = (*self.labels, None)
         return tuple(map(choices.__getitem__, np.minimum(self.group, len(self.labels)).tolist()))
+
+    @cached_property
+    def needs(self) -> tuple[dict[Hashable, int], ...]:
+        """For each job, ``{label: units}``."""
+        demands = self.demands
+        labels = map(demands.labels.__getitem__, demands.resource.tolist())
+        return tuple(map(dict, demands.by_job([*zip(labels, demands.units.tolist())], len(self))))
+
+    @cached_property
+    def capacities(self) -> dict[Hashable, int]:
+        """``{label: units}``, for each resource that a job needs."""
+        return dict(zip(self.demands.labels, self.demands.capacity.tolist()))
+
+    @cached_property
+    def eligible(self) -> tuple[tuple[int, ...] | None, ...]:
+        """For each job, the numbers of its machines, or `None` if any will do."""
+        return tuple(map((*self.machine_sets, None).__getitem__, self.machine_set.tolist()))
+
+    @cached_property
+    def demands(self) -> Demands:
+        job = np.flatnonzero(self.group < len(self.labels))
+        ones = np.ones(len(job), dtype=np.int64)
+        return Demands(self.labels, ones[: len(self.labels)], job, self.group[job], ones)
+
+    @cached_property
+    def machine_set(self) -> Array:
+        # For each job, an index into `machine_sets`, or -1
+        return frozen(np.full(len(self), -1))
 
     @cached_property
     def total(self) -> int:
@@ -110,15 +168,25 @@ class Instance:
         """The name of one job."""
         return self._names[job] if self._names else str(job + 1)
 
-    def resource(self, job: int) -> Hashable:
-        """The resource of one job, or `None`."""
+    def machine_name(self, machine: int) -> str:
+        """What a plan calls a machine: its name, or its number counted from 1."""
+        named = self.machine_names and machine in range(self.machines)
+        return (
+            self.machine_names[int(machine)] if self.machine_names and named else str(machine + 1)
+        )
+
+    def resource(self, job: int) -> Any:
+        """One entry of `resources`."""
+        if not self.plain:
+            return _briefly(self.demands.of(job))
         return self.labels[self.group[job]] if self.group[job] < len(self.labels) else None
 
     def __len__(self) -> int:
         return len(self.ticks)
 
     def __repr__(self) -> str:
-        return f"Instance(jobs={len(self)}, resources={len(self.labels)}, machines={self.machines})"
+        q = len(self.labels if self.plain else self.demands.labels)
+        return f"Instance(jobs={len(self)}, resources={q}, machines={self.machines})"
 
     def __setattr__(self, name: str, value: object = None) -> None:
         raise AttributeError(f"an Instance is immutable; make a new one to change {name}")
@@ -131,12 +199,29 @@ class Instance:
             state["provenance"] = Provenance((), (origin,) if origin else (), stated)
         vars(self).update({k: frozen(v) if type(v) is np.ndarray else v for k, v in state.items()})
 
-# %% ../../nbs/model/01_instance.ipynb #8086befa
-def require_instance(instance: Instance, two_machines_for: str | None = None) -> None:
-    """Refuse what is not an `Instance`, or not one that a two-machine algorithm can take."""
+# %% ../../nbs/model/01_instance.ipynb #0647c9ea
+def _beyond_the_paper(instance: Instance, job: int) -> str:
+    needs = instance.demands.of(job)
+    if instance.machine_set[job] >= 0:
+        return "may run on only some of the machines"
+    if len(needs) > 1:
+        return f"holds {len(needs)} resources"
+    return f"shares the {instance.capacities[(label := [*needs][0])]} units of {shown(label)}"
+
+
+def require_instance(
+    instance: Instance, two_machines_for: str | None = None, *, general: bool = False
+) -> None:
+    """Refuse what is not an `Instance`, or not one that the caller's algorithm can take."""
     if not hasattr(instance, "group_ticks"):
         raise InputError(
             f"instance must be an Instance, not {shown(instance)}; use Instance(durations)"
+        )
+    if instance.misfit is not None and not general:
+        raise InputError(
+            f"job {shown(instance.name(instance.misfit))} {_beyond_the_paper(instance, instance.misfit)}, "
+            f"but {two_machines_for or 'this algorithm'} is for the paper's model: any machine, and "
+            "at most one exclusive resource a job; use solve"
         )
     if two_machines_for and instance.machines != 2:
         raise InputError(

@@ -24,14 +24,14 @@ def whole_bound(instance: Instance) -> int:
     """The right side of (3) in ticks, rounded up."""
     return max(math.ceil(Fraction(instance.total, instance.machines)), heaviest(instance))
 
-# %% ../../nbs/paper/02_bounds.ipynb #93c1f675
+# %% ../../nbs/paper/02_bounds.ipynb #0aeba256
 def lower_bound(instance: Instance) -> Number:
     """Inequality (3): the greatest of the average load, the longest job and the busiest resource.
 
     No feasible schedule is shorter. The average is not rounded: with integer durations it comes
     as an int or a float if one holds it exactly, and as a `Fraction` if not. O(n) time.
     """
-    require_instance(instance)
+    require_instance(instance, general=True)
     average = Fraction(instance.total, instance.machines)
     return instance.clock.bound(max(average, Fraction(heaviest(instance))))
 
