@@ -68,7 +68,7 @@ class Portfolio:
         self.offer(wrap(self.jobs, self.m))
 
     def offer(self, machine: Array) -> None:
-        """Keep a chained assignment if it is better (Lemma 32)."""
+        """Keep a chained assignment if it is better (Lemma 35)."""
         jobs = self.jobs
         length = max(int(sum_by(machine, jobs.ticks, self.m).max()), heaviest(jobs))
         if length < self.length:
@@ -118,7 +118,7 @@ class Portfolio:
             search.keep(pairs.assignment(), np.array(pairs.start, dtype=ticks.dtype))
 
     def by_packing(self, spend: Spend) -> None:
-        """Lemma 31. If no two jobs share a resource, a packing is also a schedule."""
+        """Lemma 34. If no two jobs share a resource, a packing is also a schedule."""
         search, durations = self.search, self.jobs.ticks.tolist()
         while (
             loads := pack(durations, self.m, search.makespan - search.divisor, spend)
@@ -133,7 +133,7 @@ class Portfolio:
         search.prove(search.makespan)
 
     def by_exhaustive_search(self, spend: Spend) -> None:
-        """Lemma 37."""
+        """Lemma 40."""
         search = self.search
         while plan := schedule_within(self.jobs, self.m, search.makespan - search.divisor, spend):
             search.keep(*plan)

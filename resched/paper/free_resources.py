@@ -14,7 +14,7 @@ from .fptas import auxiliary_shop, expand
 
 # %% ../../nbs/paper/11_free_resources.ipynb #91ad0158
 def time_split(instance: Instance, machine: Array) -> Array:
-    """Start times in ticks for any split, with the makespan of Lemma 6. O(n) time."""
+    """Start times in ticks for any split, with the makespan of Lemma 9. O(n) time."""
     if len(instance.group_ticks) < len(instance):
         return expand(instance, machine, auxiliary_shop(instance, machine))
     start = np.empty_like(instance.ticks)

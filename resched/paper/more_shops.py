@@ -14,7 +14,7 @@ from .open_shop import de_werra as de_werra  # it has always imported from here
 
 # %% ../../nbs/paper/10_more_shops.ipynb #91b85c62
 def pinedo_schrage(a: Array, b: Array) -> tuple[Array, Array]:
-    """Lemma 13, in O(n) time. A single job simply goes to M1 and then to M2."""
+    """Lemma 16, in O(n) time. A single job simply goes to M1 and then to M2."""
     if len(a) == 1:
         return 0 * a, a.copy()
     row = np.arange(len(a))
@@ -44,7 +44,7 @@ def trial(a: Array, b: Array) -> tuple[int, Array, Array, Array]:
 
 
 def khramova_chernykh(a: Array, b: Array) -> tuple[Array, Array]:
-    """Lemma 15, in O(n) time."""
+    """Lemma 17, in O(n) time."""
     pivot, flow, _, paths = trial(a, b)
     if len(flow):
         c = paths.argmax()
@@ -53,7 +53,7 @@ def khramova_chernykh(a: Array, b: Array) -> tuple[Array, Array]:
 
 # %% ../../nbs/paper/10_more_shops.ipynb #547c76cb
 def soper(a: Array, b: Array) -> tuple[Array, Array]:
-    """Lemma 16, in O(n) time."""
+    """Lemma 18, in O(n) time."""
     pivot, flow, before, paths = trial(a, b)
     if len(flow):
         longest = np.maximum.accumulate(paths[::-1])[::-1]

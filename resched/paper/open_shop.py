@@ -12,7 +12,7 @@ from ..model.arrays import Array, back_to_back
 
 # %% ../../nbs/paper/04_open_shop.ipynb #bbc88ee3
 def shop_bound(a: Array, b: Array) -> int:
-    """C of Lemma 3."""
+    """C of Lemma 5."""
     return int(max(a.sum(), b.sum(), (a + b).max(initial=0)))
 
 # %% ../../nbs/paper/04_open_shop.ipynb #98f3c71c
@@ -34,14 +34,14 @@ def choose_pivot(a: Array, b: Array) -> int:
 
 
 def gonzalez_sahni(a: Array, b: Array) -> tuple[Array, Array]:
-    """Start times of an optimal schedule for one job or more, in O(n) time (Lemma 5)."""
+    """Start times of an optimal schedule for one job or more, in O(n) time (Lemma 7)."""
     pivot = choose_pivot(a, b)
     flow = np.concatenate([np.flatnonzero(a <= b), np.flatnonzero(a > b)])
     return pivot_schedule(a, b, pivot, flow[flow != pivot])
 
 # %% ../../nbs/paper/04_open_shop.ipynb #7264ebfb
 def de_werra(a: Array, b: Array) -> tuple[Array, Array]:
-    """Start times of an optimal schedule, by merging the jobs into three (Lemma 14)."""
+    """Start times of an optimal schedule, by merging the jobs into three (Lemma 8)."""
     y = np.cumsum(a + b).searchsorted(shop_bound(a, b), side="right")
     parts = slice(0, y), slice(y, y + 1), slice(y + 1, None)
 

@@ -85,7 +85,7 @@ class Search:
         return in_blocks(jobs, *longest_first(jobs.group_ticks, m, spend))
 
     def prove(self, bound: int) -> None:
-        """Keep a proved lower bound, rounded up by Lemma 41."""
+        """Keep a proved lower bound, rounded up by Lemma 44."""
         self.bound = max(self.bound, round_up(bound, self.divisor))
         if self.plan and self.makespan <= self.goal():
             raise Stop
