@@ -16,13 +16,12 @@ if TYPE_CHECKING:
     from .model.instance import Instance
     from .model.schedule import Schedule
     from .model.verify import verify
-    from .paper.bounds import lower_bound
     from .paper.explain import explain
     from .paper.fptas import fptas
     from .paper.shop_methods import open_shop
     from .paper.subset_sum import subset_sum
     from .plots.gantt import plot_gantt
-    from .solver import solve
+    from .solver import lower_bound, solve
 
 __all__ = [
     "InfeasibleSchedule",
@@ -55,7 +54,7 @@ _HOMES = {
     "explain": "paper.explain",
     "fptas": "paper.fptas",
     "group_technology": "earlier.group_technology",
-    "lower_bound": "paper.bounds",
+    "lower_bound": "solver",
     "max_load": "earlier.max_load",
     "one_split": "earlier.one_split",
     "open_shop": "paper.shop_methods",

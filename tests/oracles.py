@@ -4,7 +4,6 @@ import csv
 import json
 import re
 from fractions import Fraction
-from itertools import combinations
 from pathlib import Path
 
 from hypothesis import strategies as st
@@ -38,18 +37,19 @@ def two_machine_optimum(instance):
 
 
 def assert_feasible(schedule):
-    """Check with verify and, if it is small, pair by pair as well."""
+    """Check with verify and, if it is small, moment by moment as well."""
     verify(schedule)
     instance = schedule.instance
     if len(instance) > 60:
         return
     busy = [job for job in range(len(instance)) if instance.durations[job] > 0]
-    for i, j in combinations(busy, 2):
-        shared = (
-            instance.resources[i] is not None and instance.resources[i] == instance.resources[j]
-        )
-        if shared or schedule.machine[i] == schedule.machine[j]:
-            assert schedule.end[i] <= schedule.start[j] or schedule.end[j] <= schedule.start[i]
+    for job, allowed in enumerate(instance.eligible):
+        assert allowed is None or schedule.machine[job] in allowed
+    for now in schedule.start[busy]:
+        running = [job for job in busy if schedule.start[job] <= now < schedule.end[job]]
+        assert len({schedule.machine[job] for job in running}) == len(running)
+        for label, capacity in instance.capacities.items():
+            assert sum(instance.needs[job].get(label, 0) for job in running) <= capacity
 
 
 def assert_honest(schedule, optimum):
@@ -78,6 +78,25 @@ def instances(draw, max_size=12, machines=2):
     rng = draw(st.randoms(use_true_random=True))
     labels = [None] * draw(st.integers(0, 2)) + list(range(draw(st.integers(1, 6))))
     return Instance(durations, [rng.choice(labels) for _ in durations], machines=machines)
+
+
+@st.composite
+def general_instances(draw, max_size=6):
+    """Capacities, units, eligible machines and zero lengths, mixed."""
+    rng = draw(st.randoms(use_true_random=True))
+    n, m = rng.randint(max_size // 2, max_size), rng.randint(2, 4)
+    scale, restricted = rng.choice([1, 1, 10, 2**70]), rng.choice([0, 0.3, 0.9])
+    capacities = {label: rng.choice([1, 1, 2, 3, 5]) for label in "abcde"[: rng.randint(1, 5)]}
+    needs = [
+        {k: rng.randint(1, c) for k, c in capacities.items() if rng.random() < 0.45}
+        for _ in range(n)
+    ]
+    eligible = [
+        rng.sample(range(m), rng.randint(1, m)) if rng.random() < restricted else None
+        for _ in range(n)
+    ]
+    durations = [scale * rng.randint(0, 9) for _ in range(n)]
+    return Instance(durations, needs, machines=m, capacities=capacities, eligible=eligible)
 
 
 epsilons = st.sampled_from([Fraction(1, k) for k in (1, 2, 3, 7, 20, 100, 1000, 10**5)] + [3])

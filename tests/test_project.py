@@ -80,6 +80,7 @@ SOLVERS = ["model", "paper", "earlier", "search"]
 MAY_IMPORT = {part: SOLVERS[:i] for i, part in enumerate(SOLVERS)} | {
     "two_machines": SOLVERS,
     "many_machines": SOLVERS,
+    "general": [*SOLVERS, "two_machines", "many_machines"],
     "plots": ["model", "paper"],
     "io": ["model", "paper", "plots"],
 }

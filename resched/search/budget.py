@@ -20,7 +20,7 @@ from ..paper.bounds import whole_bound
 from ..paper.kept_sums import unmetered
 from .split_bounds import divisor, round_up
 
-# %% ../../nbs/search/05_budget.ipynb #7ed3bc74
+# %% ../../nbs/search/05_budget.ipynb #75713322
 STEP_SECONDS = 3e-8
 REPORT_SECONDS = 0.05  # between calls of `progress`
 MANY_GROUPS = 2**14  # up to here, group technology is too quick to be worth interrupting
@@ -47,6 +47,7 @@ class Search:
         jobs = self.instance
         self.divisor = divisor(jobs.ticks)
         self.bound = round_up(whole_bound(jobs), self.divisor)
+        self.cause: str | None = None  # of the bound, once that is no longer (3)
         self.makespan = jobs.total + 1
         self.plan: Plan | None = None
         self._next_report = 0.0
@@ -84,9 +85,10 @@ class Search:
         spend = self.spend if slow and ratio_holds else unmetered
         return in_blocks(jobs, *longest_first(jobs.group_ticks, m, spend))
 
-    def prove(self, bound: int) -> None:
-        """Keep a proved lower bound, rounded up by Lemma 44."""
-        self.bound = max(self.bound, round_up(bound, self.divisor))
+    def prove(self, bound: int, cause: str = "how the jobs fit together") -> None:
+        """Keep a proved lower bound, rounded up by Lemmas 44 and 45."""
+        if bound > self.bound:
+            self.bound, self.cause = round_up(bound, self.divisor), cause
         if self.plan and self.makespan <= self.goal():
             raise Stop
 

@@ -13,7 +13,7 @@ import numpy as np
 from ..model.arrays import Array
 from ..model.instance import Instance
 
-# %% ../../nbs/search/06_zero_jobs.ipynb #15d23547
+# %% ../../nbs/search/06_zero_jobs.ipynb #89888824
 def _shares(counts: Array, extra: int) -> Array:
     """How many of `extra` more jobs each machine gets, if it has `counts` already."""
 
@@ -31,7 +31,8 @@ def spread_zero_jobs(instance: Instance, machine: Array, start: Array) -> tuple[
     """The same plan, with its jobs of length 0 at time 0 on the machines that have the fewest jobs."""
     if instance.ticks.all():
         return machine, start
-    zero, machine = instance.ticks == 0, machine.astype(np.intp)
-    counts = np.bincount(machine[~zero], minlength=min(instance.machines, len(instance)))
+    zero, machine = (instance.ticks == 0) & (instance.machine_set < 0), machine.astype(np.intp)
+    m = min(instance.machines, len(instance))
+    counts = np.bincount(machine[~zero & (machine < m)], minlength=m)
     machine[zero] = np.repeat(np.arange(len(counts)), _shares(counts, int(zero.sum())))
     return machine, np.where(zero, 0, start)
