@@ -61,7 +61,7 @@ def test_a_quantity_that_the_titles_leave_open(saved):
         ("job,hours,MOLDS,MOLD_TYPE\na,4,2,small\nb,4,2,large", "looks like a count"),
         ("job,duration,mould,operator\na,5,A,op1", 'ignoring "operator"'),
         ("job,duration,resource\na,5,db\nb,5,cache\nc,5,db cache", '"db cache" is read as one'),
-        ("job,duration,resource,capacity\na,5,gpu,2", 'ignoring "capacity"'),
+        ("job,duration,resource,tank capacity\na,5,gpu,2", "--capacity-column"),
         ("cycle time,Menge\n3,10", '"Menge" is the quantity'),
         ("0\n5\n7\n9", "--duration-column 0"),
         ("job,time\na,0\nb,0", "every duration is 0"),

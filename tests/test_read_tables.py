@@ -89,7 +89,7 @@ def test_decimals_are_exact_with_either_mark(saved, values, comma):
         ("job,cost\na,2", '"cost".*--duration-column', {"duration_column": "cost"}, [2]),
         (
             "time,tool,lock\n1,a,b",
-            "only one resource.*--resource-column",
+            "could each be.*--resource-column",
             {"resource_column": "lock"},
             [1],
         ),
@@ -132,10 +132,10 @@ def test_what_is_ambiguous_names_a_way_out_that_works(saved, content, cause, way
         ),
         ("job,duration\na,1,5", "line 2: this row has more cells"),
         ('job,duration\na,1\n"b,2\nc,3', "line 3: a quote is not closed"),
-        ('duration,resource\n1,a\n2,"a, b"', "line 3: .* only one resource"),
+        ('duration,resource\n1,a\n2,"a, b"', "line 3: .*--resource-separator"),
         ("1,5\n2,7", "no duration column"),
         ("10 200 300", "no duration column"),
-        ("time,tool\n1,a\n1,b\n1,a and b", "line 4: .* only one resource"),
+        ("time,tool\n1,a\n1,b\n1,a and b", "line 4: .*--resource-separator"),
         ("", "empty"),
         ("time,job\n1,Größe\n".encode() + b"2,\xe9", "line 3: this is not UTF-8"),
         (b"\x89PNG\0\0\0\x01abcdefghijk", "not a text file"),
@@ -156,7 +156,7 @@ def test_a_bad_file_is_refused_with_its_place(saved, content, message):
         ("time,unit\n1,kg", 'ignoring "unit"'),
         ("time,resource,Form\n1,,a", '"Form".*--resource-column'),
         ("time,tool\n1,-", "leave the cell empty"),
-        ("time,tool\n1,a;b", "only one resource"),
+        ("time,tool\n1,a;b", "--resource-separator"),
         ("job,time,tool\na,1,x\na,1,y", "repeats"),
         ("a,1\njob,time\nb,2", "line 1 is above the header"),
         ("job,time\n", "no jobs"),
@@ -190,9 +190,9 @@ def test_resources_from_names(saved):
     path = saved("test,time\ndb_a/x,1\ndb_b/db_a,1\nui,1")
     assert read(path, resource_pattern=r"^db_(\w)").resources == ("a", "b", None)
     assert read(path, resource_pattern="^db").resources == ("db", "db", None)
-    for pattern, message in [(r"db_\w", "line 3.*only one resource"), ("(", "regular expression")]:
-        with pytest.raises(InputError, match=message):
-            read(path, resource_pattern=pattern)
+    assert read(path, resource_pattern=r"db_\w").needs[1] == {"db_b": 1, "db_a": 1}
+    with pytest.raises(InputError, match="regular expression"):
+        read(path, resource_pattern="(")
 
 
 def test_a_file_past_the_size_limit_is_not_loaded(saved):

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['run']
 
-# %% ../../nbs/cli/03_commands.ipynb #fa296080
+# %% ../../nbs/cli/03_commands.ipynb #8b1513de
 import signal
 import sys
 import warnings
@@ -16,7 +16,7 @@ from pathlib import Path
 from threading import Event, current_thread, main_thread
 
 from .arguments import READING
-from .terminal import Status, counted, how_read, is_plain, summary
+from .terminal import Status, beyond_one_lock, counted, how_read, is_plain, summary
 from ..io.json_file import json_lines
 from ..io.plan import check_plan
 from ..io.read import read
@@ -28,7 +28,7 @@ from ..model.text import format_gap, format_time, printable
 from ..paper.explain import explain
 from ..solver import solve
 
-# %% ../../nbs/cli/03_commands.ipynb #6740cd1f
+# %% ../../nbs/cli/03_commands.ipynb #05475bbc
 def _jobs(options: Namespace, status: Status) -> Instance:
     if "-" in options.files and sys.stdin and sys.stdin.isatty():
         raise InputError("standard input is a terminal; name a file, or pipe one in")
@@ -68,7 +68,9 @@ def _workbook_hint(jobs: Instance, outputs: list[str]) -> str:
     suffixes = {Path(path).suffix.lower() for path in outputs}
     if ".xlsx" in suffixes or not suffixes & {".csv", ".tsv"}:
         return ""
-    if all(map(str.isascii, chain(jobs.names, map(str, jobs.labels)))):
+    if all(
+        map(str.isascii, chain(jobs.names, map(str, jobs.demands.labels), jobs.machine_names or ()))
+    ):
         return ""
     return "resched: note: some names are not ASCII; for Excel, which may garble them, write .xlsx"
 
@@ -96,7 +98,10 @@ def _solve(options: Namespace, status: Status) -> Iterable[str]:
 def _doubts(jobs: Instance) -> list[str]:
     """How the jobs were read, unless that took no choice at all."""
     readings = jobs.provenance.readings
-    return [] if is_plain(readings) else [f"{line}\n" for line in how_read(readings)]
+    lines = beyond_one_lock(jobs)
+    if lines or not is_plain(readings):
+        lines += how_read(readings)
+    return [f"{line}\n" for line in lines]
 
 
 def _verify(options: Namespace, status: Status) -> Iterable[str]:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['read_csv', 'write_csv']
 
-# %% ../../nbs/io/13_csv_file.ipynb #659153c6
+# %% ../../nbs/io/13_csv_file.ipynb #2819a1e1
 import csv
 import re
 from collections.abc import Iterator, Sequence
@@ -14,12 +14,13 @@ from io import StringIO
 from itertools import chain, islice
 from typing import Any, BinaryIO
 
-from .headers import Role
+from .headers import Role, kind_of
 from .table import Row, Table, find_header, first_rows, tabulate
 from ..model.errors import InputError
 from ..model.schedule import COLUMNS, Schedule, text_columns
 
-# %% ../../nbs/io/13_csv_file.ipynb #55931dc0
+# %% ../../nbs/io/13_csv_file.ipynb #ddf3f6f6
+_NAMES = "job", "resource", "machine", "eligible"  # the roles whose cells are the user's text
 _FORMULA = re.compile(r"\s*'*[=+\-@]")
 _FORMULA_AHEAD = r"""(?=[\s"']*+[=+\-@])"""
 
@@ -105,7 +106,8 @@ def read_csv(name: str, text: str, roles: Sequence[Role]) -> Table:
         cell = guard.sub(r"\1", cell)
         return cell[1:].lstrip() if cell[:1] == "'" and _FORMULA.match(cell, 1) else cell
 
-    for role in table.columns.keys() & {"job", "resource"} if "'" in text else ():
+    named = [role for role in table.columns if kind_of(role) in _NAMES]
+    for role in named if "'" in text else ():
         table.columns[role] = [unguarded(c) if "'" in c else c for c in table.columns[role]]
     return table
 
@@ -128,8 +130,10 @@ def _as_fields(cells: list[str], separator: str) -> list[str]:
 def write_csv(schedule: Schedule, file: BinaryIO, separator: str = ",") -> None:
     """A plan as UTF-8 text, one row for each job in input order."""
     # Joining is several times faster than csv.writer, which inspects each character of each number.
-    names, *numbers, resources = text_columns(schedule)
-    rows = zip(_as_fields(names, separator), *numbers, _as_fields(resources, separator))
+    names, machines, *times, resources = text_columns(schedule)
+    if schedule.instance.machine_names:
+        machines = _as_fields(machines, separator)
+    rows = zip(_as_fields(names, separator), machines, *times, _as_fields(resources, separator))
     lines = map(separator.join, chain([COLUMNS], rows))
     while batch := list(islice(lines, 10_000)):
         file.write("\r\n".join([*batch, ""]).encode())

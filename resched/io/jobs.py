@@ -5,27 +5,32 @@
 # %% auto #0
 __all__ = ['measure', 'remark_on_columns', 'reading', 'build_instance']
 
-# %% ../../nbs/io/08_jobs.ipynb #6378c6b1
+# %% ../../nbs/io/08_jobs.ipynb #24c6f59f
 import re
 from collections.abc import Sequence
 from typing import Any
 
+from .capacities import Capacities, with_capacities
 from .durations import in_one_unit, lengths, quantities, with_quantity, with_unit
 from resched.io.headers import (
+    CAPACITY_WORD,
     DURATION,
+    MACHINE_WORD,
     QUANTITY,
     RESOURCE,
     RESOURCE_WORD,
     UNSUPPORTED,
     candidates,
+    kind_of,
     listed,
     squash,
     words,
 )
+from .machines import find_machines, read_eligible
 from .names import job_names
+from .needs import read_needs
 from .numbers import scaled
 from .options import Options
-from .resources import check_labels, from_names
 from .table import Table, joined
 from resched.io.totals import (
     named_totals,
@@ -37,9 +42,8 @@ from resched.io.totals import (
 from ..model.errors import InputError, shown, warn
 from ..model.instance import Instance
 from ..model.provenance import Provenance, Reading
-from ..model.text import as_seen
 
-# %% ../../nbs/io/08_jobs.ipynb #d35fa6ec
+# %% ../../nbs/io/08_jobs.ipynb #c8999b5f
 def measure(table: Table, options: Options) -> tuple[Table, tuple[Any, str | None]]:
     """The rows that are jobs, with their durations and the unit of those."""
     by_hand = table.last_row is not None
@@ -56,13 +60,22 @@ def measure(table: Table, options: Options) -> tuple[Table, tuple[Any, str | Non
                 durations, unit = lengths(table, options.style)
     if "quantity" in table.columns:
         durations = scaled(durations, quantities(table, options.style))
-    return table, (durations, unit)
+    return with_capacities(table, options), (durations, unit)
+
+
+def _heeded(titles: Sequence[str]) -> str:
+    """What to say of some columns that look like rules, but are ignored."""
+    if any(MACHINE_WORD.fullmatch(squash(title)) for title in titles):
+        return "to keep jobs on the machines that a column lists, name it with --eligible-column"
+    if any(re.search(CAPACITY_WORD, squash(title)) for title in titles):
+        return "for copies of a resource, use --capacity-column or --capacity NAME=K"
+    return "a plan heeds only durations, resources and eligible machines"
 
 
 def remark_on_columns(table: Table, options: Options) -> None:
     """Warn of the columns that were passed over and may matter."""
     if rules := [title for title in table.ignored if UNSUPPORTED.search(squash(title))]:
-        warn(f"{table.name}: ignoring {listed(rules)}; a plan heeds only durations and resources")
+        warn(f"{table.name}: ignoring {listed(rules)}; {_heeded(rules)}")
     if options.resource_column is not None:
         return
     others = [
@@ -72,7 +85,7 @@ def remark_on_columns(table: Table, options: Options) -> None:
         and not any(any(candidates([title], role)) for role in (DURATION, QUANTITY, RESOURCE))
     ]
     held = table.columns.get("resource", ())
-    if not any(held):
+    if not any(any(table.columns[role]) for role in table.roles("resource")):
         if others and options.resource_pattern is None:
             warn(
                 f"{table.name}: no job has a resource; if one of {listed(others)} holds them, "
@@ -86,33 +99,32 @@ def remark_on_columns(table: Table, options: Options) -> None:
             "name the right column with --resource-column"
         )
     if rivals := [other for other in others if any(map(RESOURCE_WORD.fullmatch, words(other)))]:
+        used = [table.titles[role] for role in table.roles("resource") if role in table.titles]
+        flags = " ".join(f"--resource-column {shown(each)}" for each in [*used, *rivals[:3]])
         warn(
-            f"{table.name}: using {shown(title)} as the resource and ignoring {listed(rivals)}; a job "
-            "may hold only one resource (see --resource-column)"
+            f"{table.name}: using {listed(used)} as the resource and ignoring {listed(rivals)}; "
+            f"if the jobs hold each of these, use {flags}"
         )
 
 
 def reading(table: Table) -> Reading:
     """What the summary says of one table."""
     table = table.passing_over("id")
-    columns = {role: table.titles[role] for role in _SHOWN if role in table.titles}
+    columns = {
+        role: title
+        for kind in _SHOWN
+        for role, title in table.titles.items()
+        if kind_of(role) == kind
+    }
     return Reading(
         table.file, table.format, len(table), table.sheet, columns,
         tuple(table.ignored), table.noted,
     )  # fmt: skip
 
 
-_SHOWN = "job", "duration", "unit", "quantity", "resource"
+_SHOWN = "job", "duration", "unit", "quantity", "resource", "capacity", "eligible"
 
-# %% ../../nbs/io/08_jobs.ipynb #e6c720c5
-def _machines(tables: Sequence[Table], options: Options) -> int | None:
-    stated = {table.machines: table.name for table in tables if table.machines}
-    if options.machines is None and len(stated) > 1:
-        counts = " and ".join(f"{name} has {count}" for count, name in [*stated.items()][:2])
-        raise InputError(f"{counts} machines; choose a number with --machines")
-    return next(iter(stated), None) if options.machines is None else options.machines
-
-
+# %% ../../nbs/io/08_jobs.ipynb #9a768b7e
 def build_instance(tables: Sequence[Table], options: Options, paths: tuple[str, ...]) -> Instance:
     """The jobs of some tables, in order."""
     tables, parts = zip(*(measure(table, options) for table in tables))
@@ -124,22 +136,23 @@ def build_instance(tables: Sequence[Table], options: Options, paths: tuple[str, 
     for table in tables:
         remark_on_columns(table, options)
     durations, unit = in_one_unit(tables, parts)
-    table, machines = joined(tables), _machines(tables, options)
-    names, resources = job_names(table, len(tables) > 1), table.columns.get("resource")
-    if options.resource_pattern is not None:
-        resources = from_names(table, names or [], options.resource_pattern)
-    count = 2 if machines is None else machines
-    jobs = Instance(durations, resources, names, count, unit=unit)
-    if resources:
-        spelling = {as_seen(str(label)): str(label) for label in reversed(jobs.labels)}
-        if len(spelling) < len(jobs.labels):
-            resources = [spelling.get(as_seen(label), "") for label in resources]
-            jobs = Instance(durations, resources, names, count, unit=unit)
-        check_labels(table, resources, jobs.labels)
+    table, capacities = joined(tables), Capacities(tables, options.capacities)
+    machines, stated = find_machines(tables, table, options)
+    names = job_names(table, len(tables) > 1)
+    resources = read_needs(table, names, capacities, options)
+    jobs = Instance(
+        durations,
+        resources,
+        names,
+        machines.names or machines.count,
+        unit=unit,
+        capacities=capacities.for_jobs(table.name, resources or ()),
+        eligible=read_eligible(table, machines),
+    )
     if not len(jobs):
         warn(f"{table.name} has no jobs")
     elif not jobs.total:
         warn(f"{table.name}: every duration is 0, so any plan is as short as any other")
-    provenance = Provenance(tuple(map(reading, tables)), paths, machines is not None)
+    provenance = Provenance(tuple(map(reading, tables)), paths, stated)
     jobs.__setstate__({"provenance": provenance})
     return jobs

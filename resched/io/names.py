@@ -13,7 +13,7 @@ from itertools import count, filterfalse
 from .table import Table
 from ..model.errors import shown, warn
 
-# %% ../../nbs/io/11_names.ipynb #3cf8cf1f
+# %% ../../nbs/io/11_names.ipynb #667f3901
 def _repeats(names: Sequence[str], rows: Sequence[int]) -> list[list[int]]:
     """The sets of two or more `rows` that have one name."""
     sharing = defaultdict(list)
@@ -58,6 +58,6 @@ def job_names(table: Table, several_files: bool) -> list[str] | None:
     if (several_files or "resource" in table.columns) and (repeats := len(names) - len(set(names))):
         warn(
             f"{table.name}: {repeats:,} of the job names are repeats; each row is a job of its own, "
-            "and a job may hold only one resource"
+            'so list the resources of one job in one cell, as in "db; cache"'
         )
     return names

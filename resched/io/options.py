@@ -5,14 +5,27 @@
 # %% auto #0
 __all__ = ['Options']
 
-# %% ../../nbs/io/02_options.ipynb #31e8b2b0
+# %% ../../nbs/io/02_options.ipynb #5b56083c
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from .headers import DURATION, JOB, QUANTITY, RESOURCE, SLURM_ID, UNIT, Role
+from resched.io.headers import (
+    CAPACITY,
+    DURATION,
+    ELIGIBLE,
+    JOB,
+    QUANTITY,
+    RESOURCE,
+    SLURM_ID,
+    UNIT,
+    Role,
+)
 from .numbers import Style, unit_named
+from .table import as_units
+from ..model.demands import MAX_UNITS
 from ..model.errors import InputError, shown
 
-# %% ../../nbs/io/02_options.ipynb #0a7b326d
+# %% ../../nbs/io/02_options.ipynb #22d50164
 _MARKS = {None: None, ".": ".", ",": ",", "point": ".", "comma": ","}
 
 
@@ -20,12 +33,16 @@ _MARKS = {None: None, ".": ".", ",": ",", "point": ".", "comma": ","}
 class Options:
     """The keywords of `read`. `None` leaves a choice to the reader."""
 
-    machines: int | None = None
+    machines: int | Sequence[str] | None = None
     job_column: str | None = None
     duration_column: str | None = None
     quantity_column: str | None = None
-    resource_column: str | None = None
+    resource_column: str | Sequence[str] | None = None
     resource_pattern: str | None = None
+    resource_separator: str | None = None
+    capacities: Mapping[str, int] | None = None
+    capacity_column: str | None = None
+    eligible_column: str | None = None
     sheet: str | int | None = None
     encoding: str | None = None
     decimal: str | None = None
@@ -37,8 +54,20 @@ class Options:
         for keyword, value in vars(self).items():
             if keyword.endswith("_rows") and value not in (None, "skip", "keep"):
                 raise InputError(f'{keyword} must be "skip" or "keep", not {shown(value)}')
-            if keyword.endswith(("_column", "encoding")) and not isinstance(value, str | None):
+            several = keyword == "resource_column" and isinstance(value, list | tuple)
+            is_text = keyword.endswith(("_column", "_separator", "encoding")) and value is not None
+            if is_text and not all(
+                isinstance(each, str) for each in (value if several else [value])
+            ):
                 raise InputError(f"{keyword} is named by a string, not by {shown(value)}")
+        if not isinstance(self.capacities, Mapping | None):
+            raise InputError(f"capacities must be a dict, not {shown(self.capacities)}")
+        for label, units in (self.capacities or {}).items():
+            if as_units(str(units)) is None or isinstance(units, str):
+                raise InputError(
+                    f"the capacity of {shown(label)} must be a whole number from 0 to "
+                    f"{MAX_UNITS:,}, not {shown(units)}"
+                )
         if not isinstance(self.decimal, str | None) or self.decimal not in _MARKS:
             raise InputError(f'decimal must be "point" or "comma", not {shown(self.decimal)}')
         if self.unit is not None and not unit_named(self.unit):
@@ -49,6 +78,13 @@ class Options:
         """How numbers are written, as far as the user has said."""
         return Style(unit_named(self.unit), _MARKS[self.decimal])
 
+    def _resource_columns(self) -> dict[Role, str | None]:
+        if isinstance(self.resource_column, str | None):
+            return {RESOURCE: self.resource_column}
+        first, *others = dict.fromkeys(filter(None, self.resource_column)) or [""]
+        more = {replace(RESOURCE, name=f"resource {n}"): title for n, title in enumerate(others, 2)}
+        return {RESOURCE: first, **more}
+
     @property
     def roles(self) -> list[Role]:
         """The columns to look for in a table of jobs."""
@@ -56,6 +92,8 @@ class Options:
             DURATION: self.duration_column or None,
             JOB: self.job_column,
             QUANTITY: self.quantity_column,
-            RESOURCE: self.resource_column,
+            **self._resource_columns(),
+            CAPACITY: self.capacity_column,
+            ELIGIBLE: self.eligible_column,
         }
         return [*(replace(role, chosen=title) for role, title in chosen.items()), UNIT, SLURM_ID]

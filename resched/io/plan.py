@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['ROLES', 'check_plan']
 
-# %% ../../nbs/io/26_plan.ipynb #89f13059
+# %% ../../nbs/io/26_plan.ipynb #5c4764a2
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -13,11 +13,13 @@ from copy import copy
 from dataclasses import replace
 from fractions import Fraction
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
 from .formats import read_table
 from .headers import DURATION, JOB, RESOURCE, Role, stem_and_unit
+from .machines import Machines
 from .numbers import SECONDS, parse_column
 from .options import Options
 from .source import FilePath
@@ -26,23 +28,32 @@ from .totals import named_totals, without_totals
 from ..model.arrays import Array
 from ..model.errors import InfeasibleSchedule, InputError, shown, warn
 from ..model.instance import Instance
-from ..model.schedule import Schedule
+from ..model.schedule import Schedule, resource_texts
 from ..model.text import as_seen, format_time
 from ..model.time import EXACT, as_fraction
 from ..model.verify import faults, wrong_lengths
 
-# %% ../../nbs/io/26_plan.ipynb #30eca9ae
+# %% ../../nbs/io/26_plan.ipynb #f2d18a69
 ROLES = (
     Role("start", "(start|begin)s?(time|at)?|from"),
     Role("end", "(end|finish|stop|completion)s?(time|at)?|to"),
     Role("machine", "(machine|worker|press|runner)(no|nr|number|id)?"),
     JOB,
     replace(DURATION, possible="(?!)"),
-    RESOURCE,
+    replace(RESOURCE, lenient=True),
 )
 
 
-def _machines(table: Table) -> Array:
+def _named_machines(table: Table, machines: Machines) -> Array:
+    cells = table.columns["machine"]
+    number = {cell: machines.find(cell) for cell in dict.fromkeys(cells)}
+    for cell, found in number.items():
+        if found is None:
+            raise InputError(f"{table.place(cells.index(cell))}: {machines.unknown(cell)}")
+    return np.array([*map(number.__getitem__, cells)], dtype=np.int64)
+
+
+def _numbered_machines(table: Table) -> Array:
     cells, number, kind = table.columns["machine"], {}, ""
     for cell in dict.fromkeys(cells):
         match = re.fullmatch(r"(?:([^\W\d]+) ?#?)?(-?[0-9]{1,18})(?:[.,]0+)?", cell)
@@ -50,7 +61,7 @@ def _machines(table: Table) -> Array:
         if not match or not kind.startswith(short):  # "Press 1" and "Lathe 1" are not one machine
             raise InputError(
                 f"{table.place(cells.index(cell))}: machine {shown(cell)} is not a number such as 1 or "
-                "M1, in one series with the others"
+                "M1, in one series with the others; for names, list them as in --machines A,B,C"
             )
         number[cell] = int(match[2]) - 1
     return np.array([*map(number.__getitem__, cells)], dtype=np.int64)
@@ -107,11 +118,10 @@ def _ends(start: Array, jobs: Instance, job: Array) -> tuple[Array, Array]:
     )
     return first, second
 
-# %% ../../nbs/io/26_plan.ipynb #3de44119
+# %% ../../nbs/io/26_plan.ipynb #7e7d58f2
 def _labels(jobs: Instance) -> Array:
     """Each job's resource as a plan would show it."""
-    labels = np.array([*(str(label).strip() for label in jobs.labels), ""], dtype=object)
-    return labels[np.minimum(jobs.group, len(jobs.labels))]
+    return np.array([*map(str.strip, resource_texts(jobs).tolist())], dtype=object)
 
 
 def _pair(table: Table, jobs: Instance, lengths: Array) -> tuple[Array, list[str]]:
@@ -119,13 +129,17 @@ def _pair(table: Table, jobs: Instance, lengths: Array) -> tuple[Array, list[str
     names = table.columns["job"]
     if names == list(jobs.names) and len(set(names)) == len(names):
         return np.arange(len(names)), []
-    if not table.columns.keys() & {"end", "duration"} and len(
-        set(zip(jobs.names, jobs.ticks.tolist(), jobs.resources))
-    ) > len(set(jobs.names)):
+    held, labels = table.columns.get("resource") or [""] * len(names), _labels(jobs)
+    kinds = set(zip(jobs.names, jobs.ticks.tolist(), labels.tolist()))
+    if not table.columns.keys() & {"end", "duration"} and len(kinds) > len(set(jobs.names)):
         warn(
             f"{table.name}: jobs of one name are matched in row order; add an end column to be sure"
         )
-    held, labels = table.columns.get("resource") or [""] * len(names), _labels(jobs)
+    if len(kinds) < len(set(zip(jobs.names, jobs.ticks.tolist(), labels.tolist(), jobs.eligible))):
+        warn(
+            f"{table.name}: jobs that differ only in their eligible machines are matched in row "
+            "order; give them different names to be sure"
+        )
     waiting, rows_of = defaultdict(list), defaultdict(list)
     for job, name in enumerate(jobs.names):
         waiting[as_seen(name)].append(job)
@@ -153,15 +167,47 @@ def _pair(table: Table, jobs: Instance, lengths: Array) -> tuple[Array, list[str
     return np.array(job_of, dtype=np.intp), problems
 
 
-def _selected(jobs: Instance, job: Array, machines: int) -> Instance:
+def _selected(jobs: Instance, job: Array, machines: int | Sequence[str]) -> Instance:
     """The jobs that a plan lists, in its order, on its machines."""
     if np.array_equal(job, np.arange(len(jobs))):
-        (same := copy(jobs)).__setstate__({"machines": machines})
-        return same
-    resources, names = (
-        [column[j] for j in job.tolist()] for column in (jobs.resources, jobs.names)
-    )
-    return Instance(jobs.durations[job], resources, names, machines, unit=jobs.unit)
+        if machines == (jobs.machine_names or jobs.machines):
+            return jobs
+        if jobs.plain and isinstance(machines, int):  # then nothing else depends on the count
+            (same := copy(jobs)).__setstate__({"machines": machines})
+            return same
+
+    def picked(column: Sequence[Any]) -> list[Any]:
+        return [column[j] for j in job.tolist()]
+
+    eligible = picked(jobs.eligible) if jobs.machine_sets else None
+    if eligible and not isinstance(machines, int):  # beside names such as "1", numbers are unclear
+        eligible = [each and [machines[i] for i in each] for each in eligible]
+    resources = picked(jobs.resources)
+    capacities = None
+    if not jobs.plain:
+        capacities = {
+            label: jobs.capacities[label] for needs in picked(jobs.needs) for label in needs
+        }
+    return Instance(
+        jobs.durations[job], resources, picked(jobs.names), machines,
+        unit=jobs.unit, capacities=capacities, eligible=eligible,
+    )  # fmt: skip
+
+
+def _machines(table: Table, jobs: Instance) -> tuple[Array, int | Sequence[str]]:
+    """The machine of each row, and the machines that the plan may use."""
+    if jobs.machine_names:
+        return _named_machines(table, Machines(jobs.machine_names)), jobs.machine_names
+    if names := table.machine_names:
+        machine = _named_machines(table, Machines(names))
+        return machine, jobs.machines if jobs.machines_stated else names
+    machine = _numbered_machines(table)
+    if jobs.machines_stated:
+        return machine, jobs.machines
+    count = table.machines or max(jobs.machines, int(machine.max(initial=0)) + 1)
+    if count > 2 and not table.machines:
+        warn(f"{table.name} uses machine {count:,}; to hold it to a number, pass --machines")
+    return machine, count
 
 
 def _changed(
@@ -204,7 +250,7 @@ def check_plan(
     if not all(table.columns["machine"]):  # a row with a machine is a job, whatever its name
         totals = [row for row in named_totals(table) if not table.columns["machine"][row]]
         table = without_totals(table, totals, total_rows)
-    machine = _machines(table)
+    machine, machines = _machines(table, jobs)
     roles = [role for role in ("start", "end") if role in table.columns]
     start, *end = _times(table, roles, jobs, decimal)
     given = _times(table, ["duration"], jobs, decimal)[0] if "duration" in table.columns else None
@@ -214,13 +260,8 @@ def check_plan(
     # The jobs that were found are checked even if others were not.
     rows = np.flatnonzero(job_of >= 0)
     job = job_of[rows]
-    count = jobs.machines
-    if not jobs.machines_stated:
-        count = table.machines or max(count, int(machine.max(initial=0)) + 1)
-        if count > 2 and not table.machines:
-            warn(f"{table.name} uses machine {count:,}; to hold it to a number, pass --machines")
     times = (start[rows], end[0][rows]) if end else _ends(start[rows], jobs, job)
-    schedule = Schedule(_selected(jobs, job, count), machine[rows], *times)
+    schedule = Schedule(_selected(jobs, job, machines), machine[rows], *times)
     sources = problems, _changed(table, jobs, rows, job, given), faults(schedule)
     InfeasibleSchedule.raise_for(line for source in sources for line in source)
     return schedule

@@ -5,9 +5,9 @@
 # %% auto #0
 __all__ = ['files_of', 'read']
 
-# %% ../../nbs/io/01_read.ipynb #7c57aff0
+# %% ../../nbs/io/01_read.ipynb #7657c963
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,7 @@ from ..model.errors import InputError, shown, warn
 from ..model.instance import Instance
 from ..model.text import printable
 
-# %% ../../nbs/io/01_read.ipynb #3df9a80e
+# %% ../../nbs/io/01_read.ipynb #3f7cae47
 def files_of(path: FilePath) -> list[FilePath]:
     """The file itself, or the XML files in a folder and below it."""
     if path_text(path) == "-" or not os.path.isdir(path):
@@ -60,12 +60,16 @@ def _tables(sources: list[Any], options: Options, paths: dict[str, None]) -> Ite
 def read(
     source: Any = None,
     *,
-    machines: int | None = None,
+    machines: int | Sequence[str] | None = None,
     job_column: str | None = None,
     duration_column: str | None = None,
     quantity_column: str | None = None,
-    resource_column: str | None = None,
+    resource_column: str | Sequence[str] | None = None,
     resource_pattern: str | None = None,
+    resource_separator: str | None = None,
+    capacities: Mapping[str, int] | None = None,
+    capacity_column: str | None = None,
+    eligible_column: str | None = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -82,13 +86,19 @@ def read(
     Args:
         source: A file, "-" for standard input, a folder of JUnit reports, a pandas or polars
             DataFrame, a pyarrow table, or a list of any of these.
-        machines: How many machines. The default is the file's own count, or else 2.
+        machines: How many machines, or a list of their names. The default is what the file states,
+            or else the machines in its column of eligible ones, or else 2.
         job_column: The title of the column of names, if it is not a usual one.
         duration_column: The same for durations.
         quantity_column: The column by which to multiply the durations; "" for none.
-        resource_column: The column of resources; "" to read none.
-        resource_pattern: A regular expression that finds a job's resource in its name: the first
-            group that captures something, or else the whole match.
+        resource_column: The column of resources, or a list of such columns; "" to read none.
+        resource_pattern: A regular expression that finds a job's resources in its name: for each
+            match, the first group that captures something, or else the whole match.
+        resource_separator: What stands between the labels in a cell; "" if each cell is one label.
+        capacities: ``{label: units}``, which overrides the file. The flag is ``--capacity NAME=K``.
+        capacity_column: The column that says how many there are of a row's resource; "" for none.
+        eligible_column: The column of the machines that a job may use, by name or by number
+            from 1; "" for none.
         sheet: The name of a workbook's sheet, or its number from 1.
         encoding: For text that is not UTF-8, UTF-16 or Windows-1252.
         decimal: "point" or "comma", where the numbers do not settle it.

@@ -4,13 +4,13 @@
 
 # %% auto #0
 __all__ = ['HEAD_ROWS', 'Row', 'NoHeader', 'UnknownFormat', 'Table', 'joined', 'first_rows', 'find_header', 'no_header',
-           'tabulate', 'from_values']
+           'tabulate', 'Listed', 'as_units', 'from_values']
 
-# %% ../../nbs/io/07_table.ipynb #61fe30d1
+# %% ../../nbs/io/07_table.ipynb #3ee54ae4
 import math
 import re
 from bisect import bisect_right
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from decimal import Decimal
@@ -18,14 +18,18 @@ from fractions import Fraction
 from itertools import accumulate, chain, islice
 from numbers import Real
 from operator import itemgetter
-from typing import Any
+from typing import Any, Self
 
-from .headers import DURATION, Role, assign, candidates, listed
+import numpy as np
+
+from .headers import DURATION, Role, assign, candidates, kind_of, listed
 from .numbers import Exact
+from ..model.demands import MAX_UNITS
 from ..model.errors import InputError, shown, warn
+from ..model.schedule import resource_text
 from ..model.text import format_time
 
-# %% ../../nbs/io/07_table.ipynb #6ccd8399
+# %% ../../nbs/io/07_table.ipynb #112ee1cb
 HEAD_ROWS = 50
 Row = Sequence[str]
 
@@ -54,6 +58,8 @@ class Table:
     last_row: Row | None = None  # all its cells, if a person could have added a total there
     unit: str | None = None
     machines: int | None = None
+    machine_names: tuple[str, ...] | None = None
+    capacities: dict[str, int] = field(default_factory=dict)  # those stated apart from the rows
     usual_mark: str | None = "."
     format: str = ".xlsx"
     sheet: str | None = None
@@ -68,6 +74,10 @@ class Table:
     def file(self) -> str:
         """Its name without the sheet."""
         return self.name.removesuffix(f", sheet {shown(self.sheet)}")
+
+    def roles(self, kind: str) -> list[str]:
+        """The roles of its columns of one kind, such as "resource" and "resource 2"."""
+        return [role for role in self.columns if kind_of(role) == kind]
 
     def passing_over(self, role: str) -> "Table":
         """The table without the column for a role, if it has one."""
@@ -114,7 +124,8 @@ def joined(tables: Sequence[Table]) -> Table:
         role: [cell for table in tables for cell in table.columns.get(role, [""] * len(table))]
         for role in {role: None for table in tables for role in table.columns}
     }
-    return Table(f"{tables[0].file} and {len(tables) - 1:,} more", columns, place)
+    titles = {role: title for table in reversed(tables) for role, title in table.titles.items()}
+    return Table(f"{tables[0].file} and {len(tables) - 1:,} more", columns, place, titles)
 
 # %% ../../nbs/io/07_table.ipynb #dcb0571f
 def _numeric(cell: str) -> bool:
@@ -226,19 +237,62 @@ def tabulate(
     table.note(above, "above the header, and left out")
     return replace(table, numbers=numbers, index=index)
 
-# %% ../../nbs/io/07_table.ipynb #7da40387
+# %% ../../nbs/io/07_table.ipynb #b4ce893c
+class Listed(str):
+    """A cell that came as a list of names, or as a dict of names and units."""
+
+    entries: tuple[tuple[str, int], ...]
+
+    @classmethod
+    def of(cls, entries: Iterable[tuple[str, int]]) -> Self:
+        """The cell with these names and units."""
+        entries = tuple(entries)
+        cell = cls(resource_text(dict(entries)))
+        cell.entries = entries
+        return cell
+
+
+def as_units(text: str) -> int | None:
+    """The number of units that a text gives, if it is one."""
+    match = re.fullmatch(r"\+?([0-9]{1,10})([.,]00?)?", text.strip())
+    return int(match[1]) if match and int(match[1]) <= MAX_UNITS else None
+
+
+def _as_listed(value: Any, role: str) -> Listed:
+    if isinstance(value, Mapping):  # a column of structs has None for what a row lacks
+        pairs = [pair for pair in value.items() if not _is_missing(pair[1])]
+    else:
+        pairs = [(name, 1) for name in (sorted(value, key=str) if type(value) is set else value)]
+    entries = []
+    for name, count in pairs:
+        if (units := as_units(str(count))) is None:
+            raise ValueError(
+                f"the units of {shown(name)} must be a whole number from 0 to {MAX_UNITS:,}, "
+                f"not {shown(count)}"
+            )
+        if units and (text := _as_text(name, role)):
+            entries.append((str(text), units))
+    return Listed.of(entries)
+
+
 def _is_missing(value: Any) -> bool:
     return value is None or (isinstance(value, Real | str) and (value != value or value == ""))
 
 
 def _as_cell(value: Any, role: str) -> str:
     """Raises ValueError with the reason if a value cannot stand in a cell."""
-    if role == "resource" and isinstance(value, list):
-        if len(value) > 1:
-            raise ValueError(f"it lists {len(value)} resources; a job may hold only one resource")
-        value = value[0] if value else None
+    if role in ("resource", "eligible") and isinstance(
+        value, list | tuple | set | dict | np.ndarray
+    ):
+        return _as_listed(value, role)
+    return _as_text(value, role)
+
+
+def _as_text(value: Any, role: str) -> str:
     if type(value) is Exact:  # as a name, 7.0 is 7
-        return Exact(re.sub(r"\.0+$", "", value)) if role in ("job", "resource") else value
+        return (
+            Exact(re.sub(r"\.0+$", "", value)) if role in ("job", "resource", "eligible") else value
+        )
     if isinstance(value, str) and not re.search("[\0\ud800-\udfff]", value):
         return value.strip()
     if _is_missing(value):
@@ -265,9 +319,10 @@ def from_values(
         raise no_header(name, header, roles[0])
     columns: dict[str, list[str]] = {role: [] for role in index}
     for role, cells in columns.items():
+        kind = kind_of(role)
         for value in values(index[role]):
             try:
-                cells.append(_as_cell(value, role))
+                cells.append(_as_cell(value, kind))
             except ValueError as reason:
                 raise InputError(f"{place(len(cells))}: {reason}") from None
     titles = {role: header[column] for role, column in index.items()}

@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['LOOKUP_ADVICE', 'read_xlsx']
 
-# %% ../../nbs/io/14_xlsx_file.ipynb #2331f2e2
+# %% ../../nbs/io/14_xlsx_file.ipynb #0bbedd79
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from io import BytesIO
 from zipfile import ZipFile
 
-from .headers import Role, listed
+from .headers import Role, kind_of, listed
 from .numbers import Exact
 from .source import MAX_BYTES
 from .table import Table, find_header, first_rows, tabulate
@@ -89,7 +89,7 @@ def _check_minutes(table: Table) -> None:
                 "stores a typed 1:30 as 90 minutes, so type 0:01:30"
             )
 
-# %% ../../nbs/io/14_xlsx_file.ipynb #9f0107db
+# %% ../../nbs/io/14_xlsx_file.ipynb #7fbb9f6f
 LOOKUP_ADVICE = 'a lookup of an empty cell gives 0, so end the formula with &"" for no resource'
 
 
@@ -101,7 +101,7 @@ def _check_zeros(table: Table, sheet: Sheet, role: str) -> None:
         return
     if sheet.book.stale:
         if len(zeros) == len(formulas):
-            lookup = f". If it stays 0: {LOOKUP_ADVICE}" if role == "resource" else ""
+            lookup = f". If it stays 0: {LOOKUP_ADVICE}" if kind_of(role) == "resource" else ""
             raise InputError(f"{table.place(zeros[0])}: the {role} cell {NO_RESULT}{lookup}")
         pattern = {row: re.sub(r"\d+", "", formula.text) for row, formula in formulas.items()}
         calculated = {pattern[row] for row, formula in formulas.items() if not formula.zero}
@@ -110,7 +110,7 @@ def _check_zeros(table: Table, sheet: Sheet, role: str) -> None:
                 f"{table.place(doubts[0])}: the {role} is read as 0, but its formula may never "
                 "have been calculated; open the workbook, recalculate it and save it"
             )
-    if role == "resource":
+    if kind_of(role) == "resource":
         warn(
             f"{table.place(zeros[0])}: a formula gives the resource 0, which is read as a label; "
             f"{LOOKUP_ADVICE}"

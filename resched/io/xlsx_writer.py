@@ -58,7 +58,7 @@ _FROZEN_HEADER = """<sheetViews><sheetView workbookViewId="0">
 <pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/>
 </sheetView></sheetViews>"""
 
-# %% ../../nbs/io/19_xlsx_writer.ipynb #0c6e7b4d
+# %% ../../nbs/io/19_xlsx_writer.ipynb #2a6eafe7
 MAX_CHARACTERS, MAX_WIDTH, FLOAT_DIGITS = 32767, 60, 15
 LETTERS = "ABCDEF"
 _MARKUP = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
@@ -83,7 +83,7 @@ def _number_cell(place: str, text: str) -> str:
     return _text_cell(place, text)
 
 
-def _sheet(columns: list[list[str]]) -> Iterator[str]:
+def _sheet(columns: list[list[str]], named_machines: bool) -> Iterator[str]:
     """The sheet's XML, in pieces."""
     yield f'{_DECLARATION}<worksheet xmlns="{_MAIN}">'
     yield f'<dimension ref="A1:{LETTERS[-1]}{len(columns[0]) + 1}"/>{_FROZEN_HEADER}<cols>'
@@ -94,7 +94,12 @@ def _sheet(columns: list[list[str]]) -> Iterator[str]:
     for letter, title in zip(LETTERS, COLUMNS):
         yield _text_cell(f"{letter}1", title, ' s="1"')
     yield "</row>"
-    kinds = [_text_cell, *[_number_cell] * 4, _text_cell]
+    kinds = [
+        _text_cell,
+        _text_cell if named_machines else _number_cell,
+        *[_number_cell] * 3,
+        _text_cell,
+    ]
     for row, texts in enumerate(zip(*columns), 2):
         cells = [kind(f"{letter}{row}", text) for kind, letter, text in zip(kinds, LETTERS, texts)]
         yield f'<row r="{row}">{"".join(cells)}</row>'
@@ -104,14 +109,14 @@ def _sheet(columns: list[list[str]]) -> Iterator[str]:
 def write_xlsx(schedule: Schedule, file: BinaryIO) -> None:
     """A plan as one sheet, with one row for each job in input order."""
     columns = text_columns(schedule)
-    longest = max(map(len, columns[0] + columns[-1]), default=0)
+    longest = max(map(len, columns[0] + columns[1] + columns[-1]), default=0)
     if len(columns[0]) >= MAX_ROWS or longest > MAX_CHARACTERS:
         raise InputError(
             f"a sheet holds {MAX_ROWS - 1:,} jobs, with {MAX_CHARACTERS:,} characters a name; "
             "use .csv"
         )
     sheet, packed = BytesIO(), BytesIO()  # in memory, so that a failure leaves nothing to clear up
-    sheet.writelines(map(str.encode, _sheet(columns)))
+    sheet.writelines(map(str.encode, _sheet(columns, bool(schedule.instance.machine_names))))
     parts = {name: (_DECLARATION + xml).encode() for name, xml in _PARTS.items()}
     with ZipFile(packed, "w") as archive:
         for name, content in {**parts, "xl/worksheets/sheet1.xml": sheet.getvalue()}.items():

@@ -17,7 +17,7 @@ from matplotlib.collections import PolyCollection
 from ..model.arrays import Array
 from ..model.text import printable
 
-# %% ../../nbs/plots/01_style.ipynb #0ba90673
+# %% ../../nbs/plots/01_style.ipynb #b6f9f7f2
 PALETTE = ("#E69F00", "#56B4E9", "#009E73", "#CC79A7", "#F0E442", "#0072B2", "#D55E00")
 HATCHES = ("", "///", "..")  # for the first seven resources, the next seven, and so on in turn
 GREY, INK = "#CCCCCC", "#222222"
@@ -61,10 +61,12 @@ def name_lanes(ax: Axes, labels: Sequence[str], rows: Sequence[int] | None = Non
     tidy(ax)
 
 
-def draw_bars(ax: Axes, lane: Array, start: Array, end: Array, shade: Array, **look: Any) -> None:
-    """All the bars, as one collection."""
+def draw_bars(
+    ax: Axes, lane: Array, start: Array, end: Array, shade: Array, height: Any = BAR, **look: Any
+) -> None:
+    """All the bars, as one collection. `height` is one number, or one for each bar."""
     x = np.column_stack([start, start, end, end])
-    y = np.asarray(lane)[:, None] + np.array([-1, 1, 1, -1]) * BAR / 2
+    y = np.asarray(lane)[:, None] + np.array([-1, 1, 1, -1]) * np.reshape(height, (-1, 1)) / 2
     look = {"facecolors": COLOURS[shade], "edgecolors": "white", "linewidths": 0.8} | look
     ax.add_collection(PolyCollection(np.stack([x, y], axis=2), **look))  # type: ignore[arg-type]
 
