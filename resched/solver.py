@@ -6,15 +6,17 @@
 __all__ = ['DEFAULT_STEPS', 'GENERAL_EFFORT', 'DEFAULT_STEPS_PER_JOB', 'BUILD_STEPS', 'LONG_BUILD_STEPS', 'EXACT_NUMBER_STEPS',
            'FOREVER', 'solve', 'lower_bound']
 
-# %% ../nbs/solver.ipynb #9621e47a
+# %% ../nbs/solver.ipynb #75de9faa
 import math
 import time
 from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from .general.bounds import paper_bound, work_bound
 from .general.cliques import clique_bound
+from .general.cp_sat import require_engine, search_with_cp_sat
 from .general.problem import as_shop
 from .general.rounds import search_general
 from .many_machines.rounds import search_many_machines
@@ -27,7 +29,7 @@ from .search.budget import STEP_SECONDS, Progress, Search, Stop
 from .search.zero_jobs import spread_zero_jobs
 from .two_machines.best_split import search_two_machines
 
-# %% ../nbs/solver.ipynb #6b753702
+# %% ../nbs/solver.ipynb #7b4b80d6
 DEFAULT_STEPS = 2**25
 GENERAL_EFFORT = 3  # times as many, beyond the paper's model
 DEFAULT_STEPS_PER_JOB = 40  # on top of those
@@ -50,12 +52,33 @@ def _optional(value: Any, argument: str) -> Fraction | None:
     return None if value is None else as_fraction(value)
 
 
+def _own_search(search: Search, eps: Fraction | None, steps: float) -> None:
+    """Run the search that suits the instance, until it stops."""
+    instance = search.instance
+    with suppress(Stop):
+        if instance.misfit is not None:
+            search_general(search, eps, GENERAL_EFFORT * steps)
+        elif instance.machines != 2:
+            search_many_machines(search, eps, steps)
+        else:
+            search_two_machines(search, eps, steps)
+    if _is_two_machine_case(instance) and search.makespan > search.bound:
+        search.steps = math.inf
+        with suppress(Stop):
+            search.keep(*search.whole_groups())
+
+
+def _is_two_machine_case(instance: Instance) -> bool:
+    return instance.misfit is None and instance.machines == 2
+
+
 def solve(
     instance: Instance,
     *,
     eps: Number | None = None,
     time_limit: Number | None = None,
     progress: Progress | None = None,
+    engine: str | None = None,
 ) -> Schedule:
     """The best schedule that the library can find, with a proved lower bound.
 
@@ -74,9 +97,14 @@ def solve(
             at worst.
         progress: Called with the gap so far, up to twenty times a second. If it returns true, the
             search ends as if time had run out.
+        engine: "cp-sat" goes on from the library's plan and bound with OR-Tools, which the extra
+            `cpsat` installs. With no `time_limit` it runs until the plan is proved optimal or within
+            `eps`, however long that takes. Two runs may give different schedules. A model of more
+            than 100,000 intervals is not built, and there is a warning.
 
     Raises:
-        InputError: An argument is wrong, or with no `time_limit`, the promise of `eps` is out of
+        InputError: An argument is wrong. Or the engine is missing, or the numbers are too large for
+            it. Or, with neither an engine nor a `time_limit`, the promise of `eps` is out of
             reach: the exact search would pass the cap on work, or has too many numbers, and the
             approximate one could pass the memory limit. The message names the cause and an `eps`
             that fits. If a perfect split seems within reach, it is sought before the refusal,
@@ -87,24 +115,17 @@ def solve(
     gap, seconds = _optional(eps, "eps"), _optional(time_limit, "time_limit")
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function of the gap, not {shown(progress)}")
-    if seconds is None:
-        deadline = math.inf
-        steps: float = DEFAULT_STEPS + DEFAULT_STEPS_PER_JOB * len(instance)
-    else:
+    deadline = math.inf
+    if seconds is not None:
         deadline = began + float(min(seconds, FOREVER)) - _building_seconds(instance)
-        steps = math.inf
+    steps = DEFAULT_STEPS + DEFAULT_STEPS_PER_JOB * len(instance)
     search = Search(instance, deadline, progress)
-    with suppress(Stop):
-        if instance.misfit is not None:
-            search_general(search, gap, GENERAL_EFFORT * steps)
-        elif instance.machines != 2:
-            search_many_machines(search, gap, steps)
-        else:
-            search_two_machines(search, gap, steps if gap is None else math.inf)
-    if instance.misfit is None and instance.machines == 2 and search.makespan > search.bound:
-        search.steps = math.inf
-        with suppress(Stop):
-            search.keep(*search.whole_groups())
+    if engine is not None:
+        require_engine(engine, instance)
+        search_with_cp_sat(search, gap, partial(_own_search, search, gap), steps)
+    else:
+        promised = gap is not None and _is_two_machine_case(instance)
+        _own_search(search, gap, steps if seconds is None and not promised else math.inf)
     assert search.plan is not None
     machine, start = spread_zero_jobs(instance, *search.plan())
     cause = search.cause or paper_bound(instance).cause
