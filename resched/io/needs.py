@@ -103,7 +103,7 @@ def _kept_apart(table: Table, columns: dict[str, Column]) -> set[str]:
 def _titled(title: str, label: str) -> str:
     return re.sub(r"[\W_]*\d+$", "", title) + " " + label
 
-# %% ../../nbs/io/27_needs.ipynb #04ea28b3
+# %% ../../nbs/io/27_needs.ipynb #3268c64c
 def _merged(entries: Entries, capacities: Capacities) -> Needs:
     """Raises ValueError with the reason if a job cannot have these."""
     needs: Needs = {}
@@ -126,10 +126,52 @@ def _briefly(needs: Needs) -> Needs | str | None:
     return needs if sum(needs.values()) > 1 else next(iter(needs), None)
 
 
+def _by_row(
+    table: Table,
+    names: list[str] | None,
+    keys: dict[str, list[Any]],
+    columns: dict[str, Column],
+    capacities: Capacities,
+) -> list[Needs | str | None]:
+    rows, held = [*zip(*keys.values())], {}
+    for row in dict.fromkeys(rows):
+        cells = dict(zip(columns, row))
+        matched = cells.pop("pattern", ())
+        entries = [entry for role, key in cells.items() for entry in columns[role][key]]
+        entries += [(label, 1) for label in matched if label not in dict(entries)]
+        try:
+            held[row] = _briefly(_merged(entries, capacities))
+        except ValueError as reason:
+            job = rows.index(row)
+            name = shown(names[job]) if names else job + 1
+            raise InputError(f"{table.place(job)}: job {name} {reason}") from None
+    return [*map(held.__getitem__, rows)]
+
+
+def _are_plain(table: Table, cells: list[str]) -> bool:
+    """Is each cell one label as it stands? Most files are so, and this is the quick way to read them."""
+    labels = dict.fromkeys(filter(None, cells))
+    if re.search("[;|\n,=]", "".join(labels)) or Listed in set(map(type, cells)):
+        return False
+    if len(set(map(as_seen, labels))) < len(labels):
+        return False
+    for check in (check_lists, check_spellings):
+        check(labels, lambda label: table.place(cells.index(label)))
+    return True
+
+
 def read_needs(
     table: Table, names: list[str] | None, capacities: Capacities, options: Options
 ) -> list[Any] | None:
     """The `resources` of an `Instance`. What the table's columns state is added to `capacities`."""
+    chosen = options.resource_pattern is not None or options.resource_separator is not None
+    simple = table.roles("resource") == ["resource"] and not table.roles("capacity")
+    if (
+        simple
+        and not (chosen or capacities.declared)
+        and _are_plain(table, table.columns["resource"])
+    ):
+        return table.columns["resource"]
     keys = {role: _keys(table.columns[role]) for role in table.roles("resource")}
     columns = _meanings(table, keys, capacities.declared, options.resource_separator)
     apart = _kept_apart(table, columns)
@@ -143,20 +185,4 @@ def read_needs(
             *map(tuple, from_names(table, names or [], options.resource_pattern))
         ]
         columns["pattern"] = {key: [(label, 1) for label in key] for key in dict.fromkeys(found)}
-    if not keys:
-        return None
-    single = len(keys) == 1  # the usual case, which needs no tuple for each row
-    rows = next(iter(keys.values())) if single else [*zip(*keys.values())]
-    held = {}
-    for row in next(iter(columns.values())) if single else dict.fromkeys(rows):
-        cells = dict(zip(columns, [row] if single else row))
-        matched = cells.pop("pattern", ())
-        entries = [entry for role, key in cells.items() for entry in columns[role][key]]
-        entries += [(label, 1) for label in matched if label not in dict(entries)]
-        try:
-            held[row] = _briefly(_merged(entries, capacities))
-        except ValueError as reason:
-            job = rows.index(row)
-            name = shown(names[job]) if names else job + 1
-            raise InputError(f"{table.place(job)}: job {name} {reason}") from None
-    return [*map(held.__getitem__, rows)]
+    return _by_row(table, names, keys, columns, capacities) if keys else None

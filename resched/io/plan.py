@@ -118,7 +118,7 @@ def _ends(start: Array, jobs: Instance, job: Array) -> tuple[Array, Array]:
     )
     return first, second
 
-# %% ../../nbs/io/26_plan.ipynb #7e7d58f2
+# %% ../../nbs/io/26_plan.ipynb #2c0d9f89
 def _labels(jobs: Instance) -> Array:
     """Each job's resource as a plan would show it."""
     return np.array([*map(str.strip, resource_texts(jobs).tolist())], dtype=object)
@@ -130,12 +130,15 @@ def _pair(table: Table, jobs: Instance, lengths: Array) -> tuple[Array, list[str
     if names == list(jobs.names) and len(set(names)) == len(names):
         return np.arange(len(names)), []
     held, labels = table.columns.get("resource") or [""] * len(names), _labels(jobs)
-    kinds = set(zip(jobs.names, jobs.ticks.tolist(), labels.tolist()))
-    if not table.columns.keys() & {"end", "duration"} and len(kinds) > len(set(jobs.names)):
+
+    def kinds(*more: Sequence[Any]) -> int:
+        return len(set(zip(jobs.names, jobs.ticks.tolist(), labels.tolist(), *more)))
+
+    if not table.columns.keys() & {"end", "duration"} and kinds() > len(set(jobs.names)):
         warn(
             f"{table.name}: jobs of one name are matched in row order; add an end column to be sure"
         )
-    if len(kinds) < len(set(zip(jobs.names, jobs.ticks.tolist(), labels.tolist(), jobs.eligible))):
+    if jobs.machine_sets and kinds() < kinds(jobs.eligible):
         warn(
             f"{table.name}: jobs that differ only in their eligible machines are matched in row "
             "order; give them different names to be sure"
