@@ -122,6 +122,7 @@ def test_refusals(saved, content, options, message):
         ),
         ("time,a,b\n1,x,y\n1,y,", {"resource_column": ["a", "b"]}, "one resource", ["x", "y"]),
         ("time,lock\n1,gpu", {"capacities": {"gpus": 2}}, "no job needs", ["gpu"]),
+        ("time,lock\n1,g\n1,g.", {}, "two resources", ["g", "g."]),
         ("time,lock\n1,g\n1,g=2", {}, "--capacity", ["g", "g=2"]),
         ("time,lock,machine\n1,g,A", {}, "--eligible-column", ["g"]),
     ],
@@ -129,6 +130,23 @@ def test_refusals(saved, content, options, message):
 def test_doubts(saved, content, options, remark, labels):
     with pytest.warns(InputWarning, match=remark):
         assert list(read(saved(content), **options).capacities) == labels
+
+
+def test_numbered_columns_in_several_files(saved):
+    files = saved("time,lock\n1,1", "a.csv"), saved("time,tool 2,tool 1\n1,1,2", "b.csv")
+    assert [[*needs] for needs in read(files).needs] == [["1"], ["2", "1"]]
+
+
+def test_the_engine_flag_reaches_solve(saved, monkeypatch):
+    engines = []
+
+    def spy(jobs, engine, **_):
+        engines.append(engine)
+        return one_by_one(jobs)
+
+    monkeypatch.setattr("resched.cli.commands.solve", spy)
+    assert main(["solve", str(saved("time\n1")), "--engine", "cp-sat"]) == 0
+    assert engines == ["cp-sat"]
 
 
 def test_lists_in_a_data_frame():

@@ -19,7 +19,7 @@ from typing import Any
 
 from .. import __version__
 
-# %% ../../nbs/cli/02_arguments.ipynb #be7dcd76
+# %% ../../nbs/cli/02_arguments.ipynb #0fcdf654
 def machines(text: str) -> int | list[str]:
     """A count, or names with commas between them."""
     if re.fullmatch(r"\s*[-+]?\d+\s*", text):
@@ -136,6 +136,9 @@ def make_parser() -> ArgumentParser:
         metavar="E",
         type=float,
         help="stop at a gap of E; a promise on two machines, where 0 means exact",
+    )
+    solve.add_argument(
+        "--engine", choices=["cp-sat"], help="search on with CP-SAT, which needs the extra cpsat"
     )
     solve.add_argument("--time-limit", metavar="S", type=float, help="search for up to S seconds")
     solve.add_argument(

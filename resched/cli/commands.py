@@ -28,7 +28,7 @@ from ..model.text import format_gap, format_time, printable
 from ..paper.explain import explain
 from ..solver import solve
 
-# %% ../../nbs/cli/03_commands.ipynb #05475bbc
+# %% ../../nbs/cli/03_commands.ipynb #343537db
 def _jobs(options: Namespace, status: Status) -> Instance:
     if "-" in options.files and sys.stdin and sys.stdin.isatty():
         raise InputError("standard input is a terminal; name a file, or pipe one in")
@@ -54,7 +54,13 @@ def _search(jobs: Instance, options: Namespace, status: Status) -> Schedule:
         signal.signal(signal.SIGINT, on_interrupt) if current_thread() is main_thread() else None
     )
     try:
-        schedule = solve(jobs, eps=options.eps, time_limit=options.time_limit, progress=progress)
+        schedule = solve(
+            jobs,
+            eps=options.eps,
+            time_limit=options.time_limit,
+            progress=progress,
+            engine=options.engine,
+        )
     finally:
         if before is not None:
             signal.signal(signal.SIGINT, before)

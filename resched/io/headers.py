@@ -16,7 +16,7 @@ from functools import lru_cache
 from .numbers import UNITS
 from ..model.errors import InputError, shown, warn
 
-# %% ../../nbs/io/05_headers.ipynb #55dfbd30
+# %% ../../nbs/io/05_headers.ipynb #9ed33a80
 @dataclass(frozen=True)
 class Role:
     """A column that a reader looks for. The two patterns match squashed titles."""
@@ -188,6 +188,7 @@ def assign(header: Sequence[str], roles: Sequence[Role], place: str) -> dict[str
                 f"{place}: using {listed(titles)} as the {role.name} and ignoring "
                 f"{listed([header[i] for i in possible])} (see --{role.name}-column)"
             )
+        best.sort(key=lambda i: (len(squash(header[i])), squash(header[i])))  # "tool 9", "tool 10"
         for number, column in enumerate(best, 1):
             columns[role.name if number == 1 else f"{role.name} {number}"] = column
     return columns

@@ -103,7 +103,7 @@ def _kept_apart(table: Table, columns: dict[str, Column]) -> set[str]:
 def _titled(title: str, label: str) -> str:
     return re.sub(r"[\W_]*\d+$", "", title) + " " + label
 
-# %% ../../nbs/io/27_needs.ipynb #3268c64c
+# %% ../../nbs/io/27_needs.ipynb #c92e2341
 def _merged(entries: Entries, capacities: Capacities) -> Needs:
     """Raises ValueError with the reason if a job cannot have these."""
     needs: Needs = {}
@@ -174,7 +174,8 @@ def read_needs(
         return table.columns["resource"]
     keys = {role: _keys(table.columns[role]) for role in table.roles("resource")}
     columns = _meanings(table, keys, capacities.declared, options.resource_separator)
-    apart = _kept_apart(table, columns)
+    # Columns that were found unasked are one series in each file, whatever other files call them.
+    apart = _kept_apart(table, columns) if options.resource_column else set()
     for role, column in columns.items():
         if apart and series(title := table.titles[role]) in apart:
             for key, entries in column.items():

@@ -64,7 +64,7 @@ def needs_in(
             needs.append((part, 1))
     return needs
 
-# %% ../../nbs/io/12_resources.ipynb #6939ae20
+# %% ../../nbs/io/12_resources.ipynb #d984797d
 def _ways_out(separator: str) -> str:
     return f'use --resource-separator {shown(separator)} for several, or "" for one'
 
@@ -103,7 +103,8 @@ def check_spellings(labels: Collection[str], place: Place) -> None:
     seen: dict[str, str] = {}
     remarks: dict[str, tuple[str, str]] = {}
     for label in labels:
-        plain = "".join(unicodedata.normalize("NFKC", label).casefold().split()).removesuffix(".0")
+        plain = "".join(unicodedata.normalize("NFKC", label).casefold().split())
+        plain = plain.removesuffix(".0").rstrip(".") or plain
         if plain in _NOTHING:
             remarks.setdefault(
                 "none", (label, "is read as a resource; for none, leave the cell empty")
