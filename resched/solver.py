@@ -6,7 +6,7 @@
 __all__ = ['DEFAULT_STEPS', 'GENERAL_EFFORT', 'DEFAULT_STEPS_PER_JOB', 'BUILD_STEPS', 'LONG_BUILD_STEPS', 'EXACT_NUMBER_STEPS',
            'FOREVER', 'solve', 'lower_bound']
 
-# %% ../nbs/solver.ipynb #75de9faa
+# %% ../nbs/solver.ipynb #18c0cca2
 import math
 import time
 from contextlib import suppress
@@ -15,7 +15,7 @@ from functools import partial
 from typing import Any
 
 from .general.bounds import paper_bound, work_bound
-from .general.cliques import clique_bound
+from .general.cliques import clique_bound, conflicts, heaviest_clique
 from .general.cp_sat import require_engine, search_with_cp_sat
 from .general.problem import as_shop
 from .general.rounds import search_general
@@ -29,7 +29,7 @@ from .search.budget import STEP_SECONDS, Progress, Search, Stop
 from .search.zero_jobs import spread_zero_jobs
 from .two_machines.best_split import search_two_machines
 
-# %% ../nbs/solver.ipynb #7b4b80d6
+# %% ../nbs/solver.ipynb #a4f06e01
 DEFAULT_STEPS = 2**25
 GENERAL_EFFORT = 3  # times as many, beyond the paper's model
 DEFAULT_STEPS_PER_JOB = 40  # on top of those
@@ -85,8 +85,8 @@ def solve(
     With no arguments the work is bounded and counted in steps, so the same input gives the same
     schedule. On two machines that schedule is within 1e-4 of the optimum, and usually proved
     optimal. On m machines, ``makespan <= 2m / (m + 1) * optimum`` however early the search is
-    stopped, which is 4/3 on two. Those ratios are for the paper's model; beyond it, the plan is
-    no longer than a greedy one. Jobs of length 0 start at time 0, on the machines that have the fewest jobs.
+    stopped, which is 4/3 on two. Those ratios are for the paper's model; for others see the
+    page on limits. Jobs of length 0 start at time 0, on the machines that have the fewest jobs.
 
     Args:
         instance: The jobs.
@@ -146,4 +146,5 @@ def lower_bound(instance: Instance) -> Number:
     if instance.misfit is None:
         return bounds.lower_bound(instance)
     shop = as_shop(instance)
-    return instance.clock.bound(clique_bound(shop, work_bound(shop)).ticks)
+    clique = clique_bound(shop, heaviest_clique(conflicts(shop)))
+    return instance.clock.bound(max(clique.ticks, work_bound(shop).ticks))

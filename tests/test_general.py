@@ -119,7 +119,7 @@ def test_the_papers_model_however_it_is_written(jobs):
 
 @pytest.mark.parametrize("name", ["fptas", "explain", "group_technology", "one_split", "max_load"])
 def test_the_papers_algorithms_refuse_any_other(name):
-    with pytest.raises(InputError, match='job "y" holds 2 resources.*use solve'):
+    with pytest.raises(InputError, match='job "x" holds 2 resources.*use solve'):
         getattr(resched, name)(TRIANGLE, *[0.1] * (name in ("fptas", "explain")))
 
 

@@ -63,7 +63,7 @@ def conflicts(shop: Shop) -> Conflicts:
         beside.append((1 << len(kinds)) - 1 & ~clash)
     return Conflicts([by_needs[k] for k in kinds], [weight[k] for k in kinds], beside)
 
-# %% ../../nbs/general/03_cliques.ipynb #9904d69d
+# %% ../../nbs/general/03_cliques.ipynb #57323a65
 CLIQUE_STEPS = 2**24  # the most that the search may use
 KIND_STEPS = 150  # for each kind of each branch
 
@@ -85,10 +85,10 @@ def _layers(graph: Conflicts, left: int) -> int:
     return total
 
 
-def heaviest_clique(graph: Conflicts, beat: int = 0, spend: Spend = unmetered) -> list[int]:
-    """The jobs of the heaviest clique that is found within `CLIQUE_STEPS`, if it weighs over `beat`."""
+def heaviest_clique(graph: Conflicts, spend: Spend = unmetered) -> list[int]:
+    """The jobs of the heaviest clique that is found within `CLIQUE_STEPS`."""
     weight, beside = graph.weight, graph.beside
-    best, steps, branches = 0, CLIQUE_STEPS, [(0, 0, (1 << len(weight)) - 1)]
+    best, beat, steps, branches = 0, 0, CLIQUE_STEPS, [(0, 0, (1 << len(weight)) - 1)]
     while branches and steps > 0:
         taken, total, left = branches.pop()
         spend(cost := KIND_STEPS * (1 + left.bit_count()))
@@ -108,10 +108,8 @@ def heaviest_clique(graph: Conflicts, beat: int = 0, spend: Spend = unmetered) -
     return [job for kind in bits(best) for job in graph.jobs[kind]]
 
 
-def clique_bound(shop: Shop, other: Bound, spend: Spend = unmetered) -> Bound:
-    """The bound of Lemma 123, or the `other` if no better is found."""
-    if not (jobs := heaviest_clique(conflicts(shop), int(other.ticks), spend)):
-        return other
+def clique_bound(shop: Shop, jobs: list[int]) -> Bound:
+    """The bound of Lemma 123 for a clique."""
     used = sorted({k for job in jobs for k, _ in shop.needs[job]})
     labels = ", ".join(shown(shop.demands.labels[k]) for k in used[:4]) + ", ..." * (len(used) > 4)
     cause = f"{len(jobs):,} jobs that conflict in pairs, over {labels}"
