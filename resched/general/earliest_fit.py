@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['LOOK_STEPS', 'TAKE_STEPS', 'MOST_MOVED', 'SORT_STEPS', 'Method', 'Timeline', 'hand_out_machines', 'place', 'ends',
-           'back_and_forth']
+           'shaken', 'back_and_forth']
 
 # %% ../../nbs/general/05_earliest_fit.ipynb #2489b02d
 from bisect import bisect_right
@@ -100,13 +100,21 @@ def place(
         machine[job], start[job] = i, time
     return hand_out_machines(p, start) if alike else machine, start
 
-# %% ../../nbs/general/05_earliest_fit.ipynb #90422930
+# %% ../../nbs/general/05_earliest_fit.ipynb #1b515b8c
 MOST_MOVED, SORT_STEPS = 3, 30
 Method = Callable[[Shop, Sequence[int], Spend], tuple[list[int], list[int]]]  # such as `place`
 
 
 def ends(shop: Shop, start: Sequence[int]) -> list[int]:
     return [begin + length for begin, length in zip(start, shop.p)]
+
+
+def shaken(order: list[int], moves: int, rng: Random) -> list[int]:
+    """A copy of `order` with some jobs moved."""
+    order = order.copy()
+    for _ in range(moves if order else 0):
+        order.insert(rng.randrange(len(order)), order.pop(rng.randrange(len(order))))
+    return order
 
 
 def back_and_forth(
@@ -117,8 +125,7 @@ def back_and_forth(
     while True:
         spend(SORT_STEPS * len(end))
         order = sorted(range(len(end)), key=lambda job: (-end[job], rng.random()))
-        for _ in range(moves):
-            order.insert(rng.randrange(len(order)), order.pop(rng.randrange(len(order))))
+        order = shaken(order, moves, rng)
         machine, start = method(shop, order, spend)
         moves = 0 if max(new := ends(shop, start)) < max(end) else rng.randint(1, MOST_MOVED)
         if max(new) <= max(end):

@@ -16,7 +16,7 @@ from .problem import Shop
 from ..model.arrays import back_to_back, order_by, sum_by
 from ..paper.kept_sums import Spend, unmetered
 
-# %% ../../nbs/general/04_first_plan.ipynb #906f9c36
+# %% ../../nbs/general/04_first_plan.ipynb #b78b9934
 class Queue:
     """The jobs that wait at one resource or machine, by the units that they need."""
 
@@ -42,7 +42,7 @@ class Queue:
         return None
 
 
-FREE_TRIES, TRIES_AT_START, TRIES_AT_END = 2**20, 2, 8  # the last two for each job
+FREE_TRIES, TRIES_AT_START, TRIES_AT_END = 2**20, 2, 30  # the last two for each job
 TRY_STEPS, TRIES = 100, 256  # the cost of a try, and how many are paid for at once
 
 
