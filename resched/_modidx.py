@@ -592,6 +592,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                   'resched/many_machines/rounds.py'),
                                               'resched.many_machines.rounds.Portfolio.offer': ( 'many_machines/rounds.html#portfolio.offer',
                                                                                                 'resched/many_machines/rounds.py'),
+                                              'resched.many_machines.rounds.Portfolio.offer_packing': ( 'many_machines/rounds.html#portfolio.offer_packing',
+                                                                                                        'resched/many_machines/rounds.py'),
                                               'resched.many_machines.rounds.TurnOver': ( 'many_machines/rounds.html#turnover',
                                                                                          'resched/many_machines/rounds.py'),
                                               'resched.many_machines.rounds.search_many_machines': ( 'many_machines/rounds.html#search_many_machines',

@@ -28,7 +28,7 @@ from ..paper.kept_sums import Spend
 from ..search.budget import Search
 from ..search.split_bounds import counting_bound
 
-# %% ../../nbs/many_machines/05_rounds.ipynb #6b0f5218
+# %% ../../nbs/many_machines/05_rounds.ipynb #9e543ca7
 MAX_EXACT_JOBS = 200  # jobs, for the two exact searches
 SPARE_HALVINGS = [0, 1, 2, 4, 7, 60]  # a new target is the bound plus the gap, halved so often
 MOVES_PER_MACHINE = 8  # for one target
@@ -117,19 +117,26 @@ class Portfolio:
         for _ in self.descend(pairs, search.makespan, spend):
             search.keep(pairs.assignment(), np.array(pairs.start, dtype=ticks.dtype))
 
+    def offer_packing(self, loads: list[list[int]], spend: Spend) -> None:
+        """Use each machine's positive durations. With no shared resource, they are a schedule."""
+        durations = self.jobs.ticks.tolist()
+        spend(RECORD_JOB_STEPS * len(durations))
+        homes: dict[int, list[int]] = {}
+        for machine, sizes in enumerate(loads):
+            for size in sizes:
+                homes.setdefault(size, []).append(machine)
+        if len(self.jobs.group_ticks) == len(durations):
+            self.offer(np.array([homes[size].pop() if size else 0 for size in durations]))
+
     def by_packing(self, spend: Spend) -> None:
-        """Lemma 34. If no two jobs share a resource, a packing is also a schedule."""
+        """Lemma 34."""
         search, durations = self.search, self.jobs.ticks.tolist()
         while (
             loads := pack(durations, self.m, search.makespan - search.divisor, spend)
         ) is not None:
-            if len(self.jobs.group_ticks) < len(durations):
-                return
-            homes: dict[int, list[int]] = {}
-            for machine, sizes in enumerate(loads):
-                for size in sizes:
-                    homes.setdefault(size, []).append(machine)
-            self.offer(np.array([homes[size].pop() if size else 0 for size in durations]))
+            self.offer_packing(loads, spend)
+            if search.makespan > max(map(sum, loads)):
+                return  # resources are in the way, and the same packing would come again
         search.prove(search.makespan)
 
     def by_exhaustive_search(self, spend: Spend) -> None:
