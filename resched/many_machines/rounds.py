@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['MAX_EXACT_JOBS', 'SPARE_HALVINGS', 'MOVES_PER_MACHINE', 'STRIDE_GROWTH', 'STRIDE_CUT', 'RECORD_STEPS',
            'RECORD_JOB_STEPS', 'PAIRS_JOB_STEPS', 'TIMED_STEPS', 'TIMED_JOB_STEPS', 'SORT_STEPS', 'LONG_SORT_STEPS',
-           'EXACT_FIT_BITS', 'TINY_GAP', 'TINY_GAP_CUT', 'ROUND_STEPS', 'ROUND_JOB_STEPS', 'ROUND_GROWTH', 'TurnOver',
-           'take_turn', 'Portfolio', 'search_many_machines']
+           'EXACT_FIT_BITS', 'TINY_GAP', 'TINY_GAP_CUT', 'ROUND_STEPS', 'ROUND_JOB_STEPS', 'ROUND_GROWTH', 'FEW_EACH',
+           'WEIGHTS_FROM', 'WEIGHTS_SHARE', 'TurnOver', 'take_turn', 'Portfolio', 'search_many_machines']
 
 # %% ../../nbs/many_machines/05_rounds.ipynb #dfb26a6a
 import math
@@ -22,6 +22,7 @@ from .chains import fill, time_chains, wrap
 from .exhaustive import schedule_within
 from .packing import pack
 from .pairs import MAX_TIMED_JOBS, PairSearch, TimedPairSearch
+from .patterns import packings
 from ..model.arrays import Array, sum_by
 from ..paper.bounds import heaviest
 from ..paper.kept_sums import Spend
@@ -65,6 +66,7 @@ class Portfolio:
         self.m = max(min(self.jobs.machines, len(self.jobs.group_ticks)), 1)
         self.rng, self.length = Random(0), self.jobs.total + 1
         self.pairs: PairSearch | None = None
+        self.packings = packings(search, self.m, Random(0))
         self.offer(wrap(self.jobs, self.m))
 
     def offer(self, machine: Array) -> None:
@@ -139,6 +141,14 @@ class Portfolio:
                 return  # resources are in the way, and the same packing would come again
         search.prove(search.makespan)
 
+    def by_weights(self, spend: Spend) -> None:
+        """Lemma 161, and the packings of the descent."""
+        for found in self.packings:
+            if isinstance(found, int):
+                spend(found)
+            else:
+                self.offer_packing(found, spend)
+
     def by_exhaustive_search(self, spend: Spend) -> None:
         """Lemma 40."""
         search = self.search
@@ -152,6 +162,8 @@ EXACT_FIT_BITS = 24  # longer durations rarely fit exactly
 TINY_GAP, TINY_GAP_CUT = Fraction(1, 10**7), 8
 ROUND_STEPS, ROUND_JOB_STEPS = 50_000, 100  # a share of the first round
 ROUND_GROWTH = Fraction(3, 2)
+FEW_EACH = 8  # jobs a machine, up to which the weights are tried
+WEIGHTS_FROM, WEIGHTS_SHARE = 1, 8  # their first round, and their shares of each
 
 
 def search_many_machines(search: Search, eps: Fraction | None, steps: float) -> None:
@@ -173,6 +185,8 @@ def search_many_machines(search: Search, eps: Fraction | None, steps: float) -> 
         take_turn(search, effort, portfolio.by_filling)
         if shared and np.bincount(portfolio.best).max() <= MAX_TIMED_JOBS:
             take_turn(search, 2 * effort, portfolio.by_timed_pairs)
+        if turn >= WEIGHTS_FROM and len(jobs) <= FEW_EACH * portfolio.m:
+            take_turn(search, WEIGHTS_SHARE * effort, portfolio.by_weights)
         if len(jobs) <= MAX_EXACT_JOBS:
             take_turn(search, effort, portfolio.by_packing)
             if shared:
