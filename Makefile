@@ -38,7 +38,7 @@ notebooks: .venv/has-dev  ## after editing a notebook: number the lemmas, format
 bench: .venv/has-dev .venv/has-bench  ## measure, and refresh the two pages that show the results
 	$(BIN)/python -m benchmarks $(ONLY)
 	$(BIN)/nbdev-test --save nbs/benchmarks.ipynb
-	$(BIN)/nbdev-test --save nbs/earlier/04_comparison.ipynb
+	$(BIN)/nbdev-test --save nbs/earlier/05_comparison.ipynb
 	$(BIN)/nbdev-clean
 
 $(BIN)/python:

@@ -7,6 +7,7 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from .earlier.five_thirds import five_thirds
     from .earlier.group_technology import group_technology
     from .earlier.max_load import max_load
     from .earlier.one_split import one_split
@@ -30,6 +31,7 @@ __all__ = [
     "Instance",
     "Schedule",
     "explain",
+    "five_thirds",
     "fptas",
     "group_technology",
     "lower_bound",
@@ -52,6 +54,7 @@ _HOMES = {
     "Instance": "model.instance",
     "Schedule": "model.schedule",
     "explain": "paper.explain",
+    "five_thirds": "earlier.five_thirds",
     "fptas": "paper.fptas",
     "group_technology": "earlier.group_technology",
     "lower_bound": "solver",

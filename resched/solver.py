@@ -29,7 +29,7 @@ from .search.budget import STEP_SECONDS, Progress, Search, Stop
 from .search.zero_jobs import spread_zero_jobs
 from .two_machines.best_split import search_two_machines
 
-# %% ../nbs/solver.ipynb #a4f06e01
+# %% ../nbs/solver.ipynb #1ce026b1
 DEFAULT_STEPS = 2**25
 GENERAL_EFFORT = 3  # times as many, beyond the paper's model
 DEFAULT_STEPS_PER_JOB = 40  # on top of those
@@ -84,9 +84,9 @@ def solve(
 
     With no arguments the work is bounded and counted in steps, so the same input gives the same
     schedule. On two machines that schedule is within 1e-4 of the optimum, and usually proved
-    optimal. On m machines, ``makespan <= 2m / (m + 1) * optimum`` however early the search is
-    stopped, which is 4/3 on two. Those ratios are for the paper's model; for others see the
-    page on limits. Jobs of length 0 start at time 0, on the machines that have the fewest jobs.
+    optimal. On m machines, ``makespan <= min(2m / (m + 1), 5 / 3) * optimum`` however early the
+    search is stopped, which is 4/3 on two. Those ratios are for the paper's model; for others see
+    the page on limits. Jobs of length 0 start at time 0, on the machines that have the fewest jobs.
 
     Args:
         instance: The jobs.

@@ -1,4 +1,4 @@
-"""The three earlier approximations, against exact optima."""
+"""The earlier approximations, against exact optima."""
 
 from fractions import Fraction
 

@@ -117,7 +117,9 @@ def test_the_papers_model_however_it_is_written(jobs):
         assert_feasible(solve(written))
 
 
-@pytest.mark.parametrize("name", ["fptas", "explain", "group_technology", "one_split", "max_load"])
+@pytest.mark.parametrize(
+    "name", ["fptas", "explain", "group_technology", "one_split", "max_load", "five_thirds"]
+)
 def test_the_papers_algorithms_refuse_any_other(name):
     with pytest.raises(InputError, match='job "x" holds 2 resources.*use solve'):
         getattr(resched, name)(TRIANGLE, *[0.1] * (name in ("fptas", "explain")))

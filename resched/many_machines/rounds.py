@@ -8,7 +8,7 @@ __all__ = ['MAX_EXACT_JOBS', 'SPARE_HALVINGS', 'MOVES_PER_MACHINE', 'STRIDE_GROW
            'EXACT_FIT_BITS', 'TINY_GAP', 'TINY_GAP_CUT', 'ROUND_STEPS', 'ROUND_JOB_STEPS', 'ROUND_GROWTH', 'FEW_EACH',
            'WEIGHTS_FROM', 'WEIGHTS_SHARE', 'TurnOver', 'take_turn', 'Portfolio', 'search_many_machines']
 
-# %% ../../nbs/many_machines/05_rounds.ipynb #dfb26a6a
+# %% ../../nbs/many_machines/05_rounds.ipynb #6a2d4112
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -18,6 +18,7 @@ from random import Random
 
 import numpy as np
 
+from ..earlier.five_thirds import place_groups, two_jobs_bound
 from .chains import fill, time_chains, wrap
 from .exhaustive import schedule_within
 from .packing import pack
@@ -156,7 +157,7 @@ class Portfolio:
             search.keep(*plan)
         search.prove(search.makespan)
 
-# %% ../../nbs/many_machines/05_rounds.ipynb #fe540716
+# %% ../../nbs/many_machines/05_rounds.ipynb #01b865c4
 SORT_STEPS, LONG_SORT_STEPS = 4, 60  # for each job, in int64 and in Python integers
 EXACT_FIT_BITS = 24  # longer durations rarely fit exactly
 TINY_GAP, TINY_GAP_CUT = Fraction(1, 10**7), 8
@@ -170,6 +171,9 @@ def search_many_machines(search: Search, eps: Fraction | None, steps: float) -> 
     """Search an instance with any number of machines until `Stop`. The rounds get `steps` steps."""
     jobs, portfolio = search.instance, Portfolio(search)
     portfolio.offer(search.whole_groups()[0])
+    if not search.has_ratio():
+        search.prove(T := two_jobs_bound(jobs))
+        portfolio.offer(place_groups(jobs, T)[0])
     search.accept(eps or Fraction(0))
     search.spend(len(jobs) * (LONG_SORT_STEPS if jobs.ticks.dtype == object else SORT_STEPS))
     search.prove(counting_bound(np.sort(jobs.ticks)[::-1], portfolio.m))

@@ -20,7 +20,7 @@ from ..paper.bounds import whole_bound
 from ..paper.kept_sums import unmetered
 from .split_bounds import divisor, round_up
 
-# %% ../../nbs/search/05_budget.ipynb #75713322
+# %% ../../nbs/search/05_budget.ipynb #ec367bca
 STEP_SECONDS = 3e-8
 REPORT_SECONDS = 0.05  # between calls of `progress`
 MANY_GROUPS = 2**14  # up to here, group technology is too quick to be worth interrupting
@@ -77,12 +77,16 @@ class Search:
         """`record`, for a plan that is already timed."""
         self.record(int((start + self.instance.ticks).max()), lambda: (machine, start))
 
+    def has_ratio(self) -> bool:
+        """Is the best plan within min(2m/(m+1), 5/3) of the bound?"""
+        m = self.instance.machines
+        return self.makespan <= min(Fraction(2 * m, m + 1), Fraction(5, 3)) * self.bound
+
     def whole_groups(self) -> tuple[Array, Array]:
-        """Group technology's plan. A limit may stop it only if it is slow and 2m/(m+1) holds already."""
+        """Group technology's plan. A limit may stop it only if it is slow and the ratio holds already."""
         jobs, m = self.instance, self.instance.machines
         slow = len(jobs.group_ticks) > MANY_GROUPS
-        ratio_holds = (m + 1) * self.makespan <= 2 * m * self.bound
-        spend = self.spend if slow and ratio_holds else unmetered
+        spend = self.spend if slow and self.has_ratio() else unmetered
         return in_blocks(jobs, *longest_first(jobs.group_ticks, m, spend))
 
     def prove(self, bound: int, cause: str = "how the jobs fit together") -> None:
