@@ -1,8 +1,11 @@
 """Seeded, made-up instances."""
 
+from itertools import cycle, product
+
 import numpy as np
 
 from resched.model.arrays import Array
+from resched.model.instance import Instance
 
 
 def uniform(n: int, top: int, resources: int, seed: int = 0) -> tuple[Array, Array | None]:
@@ -46,3 +49,31 @@ def hard_splits() -> dict[str, list[int]]:
         "40 of 48 bits": forty_eight_bits(40).tolist(),
         "70 of 48 bits": forty_eight_bits(70).tolist(),
     }
+
+
+def few_to_a_machine(machines: int, each: int, low: int, top: int, seed: int) -> Instance:
+    """`each` jobs a machine. A resource has up to four, and less work than the average load."""
+    rng = np.random.default_rng(seed)
+    durations = rng.integers(low, top, machines * each, endpoint=True).tolist()
+    load, resources = sum(durations) // machines, []
+    work: list[int] = []
+    places: list[int] = []  # for further jobs of each resource
+    for p in durations:
+        roomy = (k for k in range(len(work)) if places[k] and work[k] + p < load)
+        if (k := next(roomy, len(work))) == len(work):
+            work.append(0)
+            places.append(int(rng.integers(2, 4, endpoint=True)))
+        work[k] += p
+        places[k] -= 1
+        resources.append(k)
+    return Instance(durations, resources, machines=machines)
+
+
+def few_jobs_family(seed: int = 0) -> list[Instance]:
+    """Two to four jobs on each of 5 to 40 machines, with short, long and similar durations."""
+    ranges = cycle([(1, 100), (200, 1000), (50, 100), (1, 1000), (2000, 10_000)])
+    shapes = [*product((5, 7, 10, 14, 20, 28, 40), (2, 3, 4))]
+    return [
+        few_to_a_machine(m, each, *next(ranges), seed * len(shapes) + i)
+        for i, (m, each) in enumerate(shapes)
+    ]

@@ -10,7 +10,7 @@ import numpy as np
 
 from resched import Instance, group_technology, read, solve
 
-from .families import uniform
+from .families import few_jobs_family, uniform
 from .measure import from_columns, public_data, save_table, sort_time, verified
 from .rivals import cp_sat
 
@@ -45,7 +45,7 @@ def random_instances(jobs_each: Sequence[int]) -> list[Instance]:
 def with_resources(data: Path | None) -> None:
     sets = {
         "random, 6 to 20 jobs a machine": random_instances([6, 10, 20]),
-        "random, 3 or 4 jobs a machine": random_instances([3, 4]),
+        "random, 2 to 4 jobs a machine": few_jobs_family(),
     }
     if data:
         sets = {"Godet et al.": [*map(read, sorted(data.glob("unit_resources/*.dzn")))]} | sets

@@ -4,9 +4,9 @@
 
 # %% auto #0
 __all__ = ['MAX_EXACT_JOBS', 'SPARE_HALVINGS', 'MOVES_PER_MACHINE', 'STRIDE_GROWTH', 'STRIDE_CUT', 'RECORD_STEPS',
-           'RECORD_JOB_STEPS', 'PAIRS_JOB_STEPS', 'TIMED_STEPS', 'TIMED_JOB_STEPS', 'SORT_STEPS', 'LONG_SORT_STEPS',
-           'EXACT_FIT_BITS', 'TINY_GAP', 'TINY_GAP_CUT', 'ROUND_STEPS', 'ROUND_JOB_STEPS', 'ROUND_GROWTH', 'FEW_EACH',
-           'WEIGHTS_FROM', 'WEIGHTS_SHARE', 'TurnOver', 'take_turn', 'Portfolio', 'search_many_machines']
+           'RECORD_JOB_STEPS', 'PAIRS_JOB_STEPS', 'SORT_STEPS', 'LONG_SORT_STEPS', 'EXACT_FIT_BITS', 'TINY_GAP',
+           'TINY_GAP_CUT', 'ROUND_STEPS', 'ROUND_JOB_STEPS', 'ROUND_GROWTH', 'FEW_EACH', 'WEIGHTS_FROM',
+           'WEIGHTS_SHARE', 'TIMING_SHARE', 'TurnOver', 'take_turn', 'Portfolio', 'search_many_machines']
 
 # %% ../../nbs/many_machines/05_rounds.ipynb #6a2d4112
 import math
@@ -22,8 +22,9 @@ from ..earlier.five_thirds import place_groups, two_jobs_bound
 from .chains import fill, time_chains, wrap
 from .exhaustive import schedule_within
 from .packing import pack
-from .pairs import MAX_TIMED_JOBS, PairSearch, TimedPairSearch
 from .patterns import packings
+from .pairs import PairSearch
+from .timing import Descent, assign_packing, can_time, draft_of
 from ..model.arrays import Array, sum_by
 from ..paper.bounds import heaviest
 from ..paper.kept_sums import Spend
@@ -37,7 +38,6 @@ MOVES_PER_MACHINE = 8  # for one target
 STRIDE_GROWTH, STRIDE_CUT = 2, 4  # after a target is reached, and after it is missed
 RECORD_STEPS, RECORD_JOB_STEPS = 500, 4  # to record a plan: once, and for each job
 PAIRS_JOB_STEPS = 12  # to set up a pair search
-TIMED_STEPS, TIMED_JOB_STEPS = 5000, 50  # and a timed one
 
 
 class TurnOver(Exception):
@@ -68,6 +68,8 @@ class Portfolio:
         self.rng, self.length = Random(0), self.jobs.total + 1
         self.pairs: PairSearch | None = None
         self.packings = packings(search, self.m, Random(0))
+        self.timing: Descent | None = None
+        self.packed = self.length  # the makespan of the packing that it began with
         self.offer(wrap(self.jobs, self.m))
 
     def offer(self, machine: Array) -> None:
@@ -111,25 +113,33 @@ class Portfolio:
             self.offer(pairs.assignment())
             self.pairs = pairs
 
-    def by_timed_pairs(self, spend: Spend) -> None:
-        """Pair moves on the best schedule, whatever its shape."""
+    def begin_timing(self, order: Array, machine: Array, target: int) -> Descent:
+        draft = draft_of(self.jobs, order, machine, self.m, self.rng)
+        return Descent(draft, self.search.makespan - target)
+
+    def by_timing(self, spend: Spend) -> None:
+        """Lemma 150. It starts from the shortest packing, or from the best plan if there is none."""
         search, ticks = self.search, self.jobs.ticks
         assert search.plan is not None
-        spend(TIMED_STEPS + TIMED_JOB_STEPS * len(ticks))
-        pairs = TimedPairSearch(self.jobs, *search.plan(), self.m, self.rng)
-        for _ in self.descend(pairs, search.makespan, spend):
-            search.keep(pairs.assignment(), np.array(pairs.start, dtype=ticks.dtype))
+        if self.timing is None:
+            machine, start = search.plan()
+            target = (search.bound + search.makespan) // 2
+            self.timing = self.begin_timing(np.argsort(start, kind="stable"), machine, target)
+        while True:
+            if self.timing.advance(search, spend):
+                draft = self.timing.draft
+                search.keep(np.array(draft.machine, np.intp), np.array(draft.start, ticks.dtype))
 
     def offer_packing(self, loads: list[list[int]], spend: Spend) -> None:
-        """Use each machine's positive durations. With no shared resource, they are a schedule."""
-        durations = self.jobs.ticks.tolist()
-        spend(RECORD_JOB_STEPS * len(durations))
-        homes: dict[int, list[int]] = {}
-        for machine, sizes in enumerate(loads):
-            for size in sizes:
-                homes.setdefault(size, []).append(machine)
-        if len(self.jobs.group_ticks) == len(durations):
-            self.offer(np.array([homes[size].pop() if size else 0 for size in durations]))
+        """Use each machine's positive durations: as a schedule, or as a start for `by_timing`."""
+        jobs, length = self.jobs, max(map(sum, loads), default=0)
+        spend(RECORD_JOB_STEPS * len(jobs))
+        machine = assign_packing(jobs.ticks.tolist(), loads, self.rng)
+        if len(jobs.group_ticks) == len(jobs):
+            self.offer(machine)
+        elif length < min(self.packed, self.search.makespan) and can_time(jobs, machine):
+            self.packed = length
+            self.timing = self.begin_timing(np.arange(len(jobs)), machine, length)
 
     def by_packing(self, spend: Spend) -> None:
         """Lemma 34."""
@@ -165,6 +175,7 @@ ROUND_STEPS, ROUND_JOB_STEPS = 50_000, 100  # a share of the first round
 ROUND_GROWTH = Fraction(3, 2)
 FEW_EACH = 8  # jobs a machine, up to which the weights are tried
 WEIGHTS_FROM, WEIGHTS_SHARE = 1, 8  # their first round, and their shares of each
+TIMING_SHARE = 8
 
 
 def search_many_machines(search: Search, eps: Fraction | None, steps: float) -> None:
@@ -187,10 +198,10 @@ def search_many_machines(search: Search, eps: Fraction | None, steps: float) -> 
         effort = int((ROUND_STEPS + ROUND_JOB_STEPS * len(jobs)) * ROUND_GROWTH**turn)
         take_turn(search, 2 * effort, portfolio.by_pairs)
         take_turn(search, effort, portfolio.by_filling)
-        if shared and np.bincount(portfolio.best).max() <= MAX_TIMED_JOBS:
-            take_turn(search, 2 * effort, portfolio.by_timed_pairs)
         if turn >= WEIGHTS_FROM and len(jobs) <= FEW_EACH * portfolio.m:
             take_turn(search, WEIGHTS_SHARE * effort, portfolio.by_weights)
+        if shared and can_time(jobs, portfolio.best):
+            take_turn(search, TIMING_SHARE * effort, portfolio.by_timing)
         if len(jobs) <= MAX_EXACT_JOBS:
             take_turn(search, effort, portfolio.by_packing)
             if shared:

@@ -1,0 +1,117 @@
+"""Drafts: the search that times a packing, on many machines and in general."""
+
+from itertools import permutations
+from random import Random
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from benchmarks.families import few_jobs_family
+from benchmarks.public import read_test_suite
+from resched import Instance, Schedule, solve, verify
+from resched.general.first_plan import greedy_plan, most_work_first
+from resched.general.gaps import can_draft, draft_of_plan
+from resched.general.problem import as_shop
+from resched.many_machines.packing import pack
+from resched.many_machines.rounds import TurnOver
+from resched.many_machines.timing import Sequencer, assign_packing, draft_of
+from resched.model.brute_force import brute_force
+
+from .oracles import assert_feasible
+
+randoms = st.randoms(use_true_random=True)
+
+
+def crowded(rng, n):
+    m, top = rng.randint(2, 4), rng.choice([4, 30, 1000, 2**66, 10**400])
+    durations = [rng.randint(1, top), *(rng.randint(0, top) for _ in range(n - 1))]
+    return Instance(durations, [j % (m + 1) for j in range(n)], machines=m)
+
+
+def packed_draft(jobs, target, rng):
+    durations = jobs.ticks.tolist()
+    machine = assign_packing(durations, pack(durations, jobs.machines, target), rng)
+    return draft_of(jobs, np.arange(len(jobs)), machine, jobs.machines, rng)
+
+
+@given(randoms)
+def test_one_machine_avoids_the_spans_if_any_order_does(rng):
+    p, spare = [rng.randint(1, 5) for _ in range(3)], rng.randint(0, 3)
+    begins = [rng.randint(0, 8) for _ in p]
+    spans = {job: [(begin, begin + rng.randint(1, 4), 1.0)] for job, begin in enumerate(begins)}
+
+    def fits(starts):
+        ticks = [t for job, start in enumerate(starts) for t in range(start, start + p[job])]
+        clear = all(
+            start + p[job] <= spans[job][0][0] or spans[job][0][1] <= start
+            for job, start in enumerate(starts)
+        )
+        return clear and len({*ticks}) == len(ticks) and max(ticks) < sum(p) + spare
+
+    found = Sequencer(p).cheapest(spans, spare, 1e-9)
+    assert bool(found) == any(map(fits, permutations(range(sum(p) + spare), 3)))
+    assert not found or fits([found[1][job] for job in range(3)])
+
+
+@settings(max_examples=60)
+@given(randoms)
+def test_a_draft_reaches_the_optimum_and_nothing_below(rng):
+    jobs = crowded(rng, 7)
+    optimum = int(brute_force(jobs).makespan)
+    draft = packed_draft(jobs, optimum, rng)
+    assert draft.reach(optimum, 5000)
+    start = np.array(draft.start, jobs.ticks.dtype)
+    assert_feasible(schedule := Schedule.from_ticks(jobs, np.array(draft.machine), start, 0))
+    assert schedule.makespan == optimum and not draft.reach(optimum - 1, 100)
+
+
+def test_an_interrupted_draft_goes_on_as_if_it_were_not():
+    jobs = few_jobs_family()[4]
+    whole, cut = (packed_draft(jobs, jobs.total // 6, Random(0)) for _ in range(2))
+
+    def interrupt(steps):
+        raise TurnOver
+
+    whole.reach(jobs.total // 7, 50)
+    for _ in range(50):
+        with pytest.raises(TurnOver):
+            cut.reach(jobs.total // 7, 1, interrupt)
+        cut.reach(jobs.total // 7, 1)
+    assert (cut.machine, cut.start) == (whole.machine, whole.start)
+
+
+@settings(max_examples=60)
+@given(randoms)
+def test_drafts_respect_several_resources_and_eligible_machines(rng):
+    jobs = Instance(
+        [rng.randint(1, 20) for _ in range(10)],
+        [rng.sample("abcd", rng.randint(0, 2)) for _ in range(10)],
+        machines=3,
+        eligible=[rng.sample(range(3), rng.randint(1, 3)) for _ in range(10)],
+    )
+    shop = as_shop(jobs)
+    draft = draft_of_plan(shop, *greedy_plan(shop, most_work_first(shop)), rng)
+    assert can_draft(shop, draft.machine)
+    target = draft.makespan
+    while draft.reach(target, 60):
+        verify(schedule := Schedule.from_ticks(jobs, *shop.plan(draft.machine, draft.start), 0))
+        assert schedule.makespan <= target
+        target = schedule.makespan - 1
+
+
+def test_a_resource_with_copies_rules_drafts_out():
+    shop = as_shop(Instance([2, 3, 4], ["a"] * 3, machines=3, capacities={"a": 2}))
+    assert not can_draft(shop, [0, 1, 2])
+
+
+def test_no_resource_sets_the_bound_of_the_family():
+    for jobs in few_jobs_family():
+        assert max(jobs.group_ticks) <= max(jobs.total / jobs.machines, max(jobs.ticks))
+
+
+def test_a_suite_whose_machines_must_all_be_full(data):
+    schedule = solve(read_test_suite(data / "test_scheduling/t40m10r3-2.pl"), time_limit=60)
+    verify(schedule)
+    assert schedule.optimal and schedule.makespan == 1725
