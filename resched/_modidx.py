@@ -694,6 +694,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                            'resched/many_machines/weights.py'),
                                                'resched.many_machines.weights.Knapsack.chosen': ( 'many_machines/weights.html#knapsack.chosen',
                                                                                                   'resched/many_machines/weights.py'),
+                                               'resched.many_machines.weights.Knapsack.heavy_sets': ( 'many_machines/weights.html#knapsack.heavy_sets',
+                                                                                                      'resched/many_machines/weights.py'),
                                                'resched.many_machines.weights.knapsack': ( 'many_machines/weights.html#knapsack',
                                                                                            'resched/many_machines/weights.py'),
                                                'resched.many_machines.weights.least_capacity': ( 'many_machines/weights.html#least_capacity',

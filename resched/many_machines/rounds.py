@@ -22,8 +22,8 @@ from ..earlier.five_thirds import place_groups, two_jobs_bound
 from .chains import fill, time_chains, wrap
 from .exhaustive import schedule_within
 from .packing import pack
-from .patterns import packings
 from .pairs import PairSearch
+from .patterns import packings
 from .timing import Descent, assign_packing, can_time, draft_of
 from ..model.arrays import Array, sum_by
 from ..paper.bounds import heaviest
@@ -174,7 +174,7 @@ TINY_GAP, TINY_GAP_CUT = Fraction(1, 10**7), 8
 ROUND_STEPS, ROUND_JOB_STEPS = 50_000, 100  # a share of the first round
 ROUND_GROWTH = Fraction(3, 2)
 FEW_EACH = 8  # jobs a machine, up to which the weights are tried
-WEIGHTS_FROM, WEIGHTS_SHARE = 1, 8  # their first round, and their shares of each
+WEIGHTS_FROM, WEIGHTS_SHARE = 1, 24  # their first round, and their shares of each
 TIMING_SHARE = 8
 
 
