@@ -22,7 +22,7 @@ from ..model.time import widen
 from ..paper.bounds import whole_bound
 from ..paper.kept_sums import Spend, unmetered
 from ..search.bitset import bitset_steps, bitset_subset
-from ..search.differencing import best_run, near_subset
+from ..search.differencing import best_run, exchange, near_subset
 from ..search.meet import LIST_ALL_WEIGHTS
 
 # %% ../../nbs/many_machines/02_chains.ipynb #c74f127a
@@ -97,10 +97,12 @@ def fitting_subset(weights: list[int], capacity: int, spend: Spend) -> list[int]
     spend(LIST_ALL_STEPS if len(weights) <= LIST_ALL_WEIGHTS else DIFFERENCING_STEPS)
     numbers = widen(np.array(weights, object))
     tries = [np.flatnonzero(near_subset(numbers, capacity, FILL_KEEP, spend))]
-    if len(weights) > FILL_KEEP:
-        order = np.argsort(numbers, kind="stable")
-        tries.append(order[best_run(numbers[order], capacity)])
-    return max(tries, key=lambda chosen: numbers[chosen].sum()).tolist()
+    if len(weights) <= FILL_KEEP:  # the search was exact
+        return tries[0].tolist()
+    order = np.argsort(numbers, kind="stable")
+    tries.append(order[best_run(numbers[order], capacity)])
+    improved = [exchange(weights, chosen.tolist(), capacity, spend) for chosen in tries]
+    return max(improved, key=lambda chosen: sum(weights[i] for i in chosen))
 
 # %% ../../nbs/many_machines/02_chains.ipynb #1b32c3d5
 SAMPLE_SIZE = 40

@@ -4,9 +4,10 @@
 
 # %% auto #0
 __all__ = ['MAX_EXACT_JOBS', 'SPARE_HALVINGS', 'MOVES_PER_MACHINE', 'STRIDE_GROWTH', 'STRIDE_CUT', 'RECORD_STEPS',
-           'RECORD_JOB_STEPS', 'PAIRS_JOB_STEPS', 'SORT_STEPS', 'LONG_SORT_STEPS', 'EXACT_FIT_BITS', 'TINY_GAP',
-           'TINY_GAP_CUT', 'ROUND_STEPS', 'ROUND_JOB_STEPS', 'ROUND_GROWTH', 'FEW_EACH', 'WEIGHTS_FROM',
-           'WEIGHTS_SHARE', 'TIMING_SHARE', 'TurnOver', 'take_turn', 'Portfolio', 'search_many_machines']
+           'RECORD_JOB_STEPS', 'PAIRS_JOB_STEPS', 'SORT_STEPS', 'LONG_SORT_STEPS', 'MIN_CUT_GROUPS',
+           'MIN_SWAP_MACHINES', 'MAX_SWAP_JOBS', 'EXACT_FIT_BITS', 'TINY_GAP', 'TINY_GAP_CUT', 'ROUND_STEPS',
+           'ROUND_JOB_STEPS', 'ROUND_GROWTH', 'FEW_EACH', 'WEIGHTS_FROM', 'WEIGHTS_SHARE', 'TIMING_SHARE', 'TurnOver',
+           'take_turn', 'Portfolio', 'search_many_machines']
 
 # %% ../../nbs/many_machines/05_rounds.ipynb #6a2d4112
 import math
@@ -20,15 +21,17 @@ import numpy as np
 
 from ..earlier.five_thirds import place_groups, two_jobs_bound
 from .chains import fill, time_chains, wrap
+from .cuts import cut_row
 from .exhaustive import schedule_within
 from .packing import pack
 from .pairs import PairSearch
 from .patterns import packings
 from .timing import Descent, assign_packing, can_time, draft_of
+from .swaps import swap_groups
 from ..model.arrays import Array, sum_by
 from ..paper.bounds import heaviest
 from ..paper.kept_sums import Spend
-from ..search.budget import Search
+from ..search.budget import MANY_GROUPS, Search
 from ..search.split_bounds import counting_bound
 
 # %% ../../nbs/many_machines/05_rounds.ipynb #9e543ca7
@@ -169,6 +172,8 @@ class Portfolio:
 
 # %% ../../nbs/many_machines/05_rounds.ipynb #01b865c4
 SORT_STEPS, LONG_SORT_STEPS = 4, 60  # for each job, in int64 and in Python integers
+MIN_CUT_GROUPS = 4096  # to a machine; then cutting the row costs less than group technology
+MIN_SWAP_MACHINES, MAX_SWAP_JOBS = 64, 100  # for sweeps: machines, and jobs to a machine
 EXACT_FIT_BITS = 24  # longer durations rarely fit exactly
 TINY_GAP, TINY_GAP_CUT = Fraction(1, 10**7), 8
 ROUND_STEPS, ROUND_JOB_STEPS = 50_000, 100  # a share of the first round
@@ -181,6 +186,9 @@ TIMING_SHARE = 8
 def search_many_machines(search: Search, eps: Fraction | None, steps: float) -> None:
     """Search an instance with any number of machines until `Stop`. The rounds get `steps` steps."""
     jobs, portfolio = search.instance, Portfolio(search)
+    groups, m = len(jobs.group_ticks), portfolio.m
+    if groups > max(MANY_GROUPS, MIN_CUT_GROUPS * m) and search.has_ratio():
+        portfolio.offer(cut_row(jobs, m, search.bound, search.spend))
     portfolio.offer(search.whole_groups()[0])
     if not search.has_ratio():
         search.prove(T := two_jobs_bound(jobs))
@@ -189,6 +197,9 @@ def search_many_machines(search: Search, eps: Fraction | None, steps: float) -> 
     search.spend(len(jobs) * (LONG_SORT_STEPS if jobs.ticks.dtype == object else SORT_STEPS))
     search.prove(counting_bound(np.sort(jobs.ticks)[::-1], portfolio.m))
     search.steps = steps
+    if m >= MIN_SWAP_MACHINES and len(jobs) <= MAX_SWAP_JOBS * m:
+        for machine in swap_groups(jobs, portfolio.best, m, portfolio.rng, search.spend):
+            portfolio.offer(machine)
     target = search.bound + (int(jobs.ticks.max()) >> EXACT_FIT_BITS)
     portfolio.offer(fill(jobs, portfolio.m, target, portfolio.rng, search.spend))
     if eps is None and steps < math.inf and search.makespan <= search.goal(TINY_GAP):

@@ -1,0 +1,67 @@
+"""Exchanges, sweeps and cuts: the methods for many weights, machines or groups."""
+
+from random import Random
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from resched import Instance, solve
+from resched.many_machines.chains import wrap
+from resched.many_machines.cuts import cut_row
+from resched.many_machines.swaps import swap_groups
+from resched.paper.bounds import whole_bound
+from resched.search.differencing import exchange
+
+from .oracles import assert_feasible
+from .test_many_machines import medium, timed
+
+
+@given(st.lists(st.integers(0, 50), max_size=6), st.data())
+def test_exchanges_end_where_no_single_one_gains(weights, data):
+    chosen = [i for i in range(len(weights)) if data.draw(st.booleans())]
+    before = sum(weights[i] for i in chosen)
+    capacity = before + data.draw(st.integers(0, 60))
+    inside = exchange(weights, chosen, capacity)
+    room = capacity - sum(weights[i] for i in inside)
+    assert len(set(inside)) == len(inside) and 0 <= room <= capacity - before
+    outside = [weight for i, weight in enumerate(weights) if i not in inside]
+    for leaving in [0, *(weights[i] for i in inside)]:
+        assert not any(0 < entering - leaving <= room for entering in outside)
+
+
+def test_nearly_equal_jobs_with_a_few_short_ones(monkeypatch):
+    monkeypatch.setattr("resched.solver.DEFAULT_STEPS", 10**7)
+    for seed in range(5):
+        rng = np.random.default_rng(seed)
+        durations = [*rng.integers(9000, 10_000, 98), *rng.integers(1, 2000, 2)]
+        assert solve(Instance(durations, machines=5)).gap < 2e-5
+
+
+@settings(max_examples=100)
+@given(medium.filter(len), st.integers(0, 9))
+def test_sweeps_keep_the_chain_and_never_lengthen_it(instance, seed):
+    m = instance.machines
+    length = timed(instance, start := wrap(instance, m)).makespan
+    for machine in swap_groups(instance, start, m, Random(seed)):
+        length, before = timed(instance, machine).makespan, length
+        assert length <= before
+
+
+@settings(max_examples=50)
+@given(medium.filter(lambda instance: instance.total))
+def test_cuts_split_no_group(instance):
+    machine = cut_row(instance, instance.machines, whole_bound(instance))
+    timed(instance, machine)
+    assert len(set(zip(instance.group, machine))) == len(instance.group_ticks)
+
+
+@pytest.mark.parametrize("resources", [None, 3000])
+def test_hundreds_of_machines(resources, monkeypatch):
+    monkeypatch.setattr("resched.solver.DEFAULT_STEPS", 4 * 10**6)
+    rng = np.random.default_rng(1)
+    labels = resources and rng.integers(0, resources, 3000)
+    schedule = solve(Instance(rng.integers(1, 10**9, 3000), labels, machines=250))
+    assert_feasible(schedule)
+    assert schedule.gap < 1e-3
