@@ -16,7 +16,7 @@ from resched.general.gaps import can_draft, draft_of_plan
 from resched.general.problem import as_shop
 from resched.many_machines.packing import pack
 from resched.many_machines.rounds import TurnOver
-from resched.many_machines.timing import Sequencer, assign_packing, draft_of
+from resched.many_machines.timing import Sequencer, assign_packing, back_to_back, draft_of
 from resched.model.brute_force import brute_force
 
 from .oracles import assert_feasible
@@ -33,7 +33,7 @@ def crowded(rng, n):
 def packed_draft(jobs, target, rng):
     durations = jobs.ticks.tolist()
     machine = assign_packing(durations, pack(durations, jobs.machines, target), rng)
-    return draft_of(jobs, np.arange(len(jobs)), machine, jobs.machines, rng)
+    return draft_of(jobs, machine, back_to_back(jobs.ticks, machine), jobs.machines, rng)
 
 
 @given(randoms)

@@ -4,10 +4,10 @@
 
 # %% auto #0
 __all__ = ['MAX_EXACT_JOBS', 'SPARE_HALVINGS', 'MOVES_PER_MACHINE', 'STRIDE_GROWTH', 'STRIDE_CUT', 'RECORD_STEPS',
-           'RECORD_JOB_STEPS', 'PAIRS_JOB_STEPS', 'SORT_STEPS', 'LONG_SORT_STEPS', 'MIN_CUT_GROUPS',
+           'RECORD_JOB_STEPS', 'FIRST_STRIDE_CUT', 'PAIRS_JOB_STEPS', 'SORT_STEPS', 'LONG_SORT_STEPS', 'MIN_CUT_GROUPS',
            'MIN_SWAP_MACHINES', 'MAX_SWAP_JOBS', 'EXACT_FIT_BITS', 'TINY_GAP', 'TINY_GAP_CUT', 'ROUND_STEPS',
-           'ROUND_JOB_STEPS', 'ROUND_GROWTH', 'FEW_EACH', 'WEIGHTS_FROM', 'WEIGHTS_SHARE', 'TIMING_SHARE', 'TurnOver',
-           'take_turn', 'Portfolio', 'search_many_machines']
+           'ROUND_JOB_STEPS', 'ROUND_GROWTH', 'FEW_EACH', 'WEIGHTS_FROM', 'WEIGHTS_SHARE', 'TIMING_SHARE',
+           'PACKING_TIMING_SHARE', 'TurnOver', 'take_turn', 'Portfolio', 'search_many_machines']
 
 # %% ../../nbs/many_machines/05_rounds.ipynb #6a2d4112
 import math
@@ -26,8 +26,8 @@ from .exhaustive import schedule_within
 from .packing import pack
 from .pairs import PairSearch
 from .patterns import packings
-from .timing import Descent, assign_packing, can_time, draft_of
 from .swaps import swap_groups
+from .timing import Descent, assign_packing, back_to_back, can_time, draft_of
 from ..model.arrays import Array, sum_by
 from ..paper.bounds import heaviest
 from ..paper.kept_sums import Spend
@@ -40,6 +40,7 @@ SPARE_HALVINGS = [0, 1, 2, 4, 7, 60]  # a new target is the bound plus the gap, 
 MOVES_PER_MACHINE = 8  # for one target
 STRIDE_GROWTH, STRIDE_CUT = 2, 4  # after a target is reached, and after it is missed
 RECORD_STEPS, RECORD_JOB_STEPS = 500, 4  # to record a plan: once, and for each job
+FIRST_STRIDE_CUT = 16  # a draft of a plan first aims to close one such part of the gap
 PAIRS_JOB_STEPS = 12  # to set up a pair search
 
 
@@ -62,7 +63,7 @@ def take_turn(search: Search, steps: int, method: Callable[[Spend], None]) -> No
 
 
 class Portfolio:
-    """The best chained assignment so far, and the five ways to do better."""
+    """The best chained assignment so far, and the ways to do better."""
 
     def __init__(self, search: Search) -> None:
         self.search, self.jobs = search, search.instance
@@ -72,7 +73,10 @@ class Portfolio:
         self.pairs: PairSearch | None = None
         self.packings = packings(search, self.m, Random(0))
         self.timing: Descent | None = None
-        self.packed = self.length  # the makespan of the packing that it began with
+        self.timed = self.length  # the makespan of the last plan that `timing` has seen
+        self.packing: Array | None = None  # one that waits to be timed
+        self.packed = self.length  # the makespan of the shortest packing
+        self.packing_timing: Descent | None = None
         self.offer(wrap(self.jobs, self.m))
 
     def offer(self, machine: Array) -> None:
@@ -116,33 +120,47 @@ class Portfolio:
             self.offer(pairs.assignment())
             self.pairs = pairs
 
-    def begin_timing(self, order: Array, machine: Array, target: int) -> Descent:
-        draft = draft_of(self.jobs, order, machine, self.m, self.rng)
-        return Descent(draft, self.search.makespan - target)
+    def time_draft(self, descent: Descent, spend: Spend) -> None:
+        """Lemma 150."""
+        search, draft = self.search, descent.draft
+        while True:
+            if descent.advance(search, spend):
+                start = np.array(draft.start, self.jobs.ticks.dtype)
+                search.keep(np.array(draft.machine, np.intp), start)
+                if descent is self.timing:
+                    self.timed = search.makespan
 
     def by_timing(self, spend: Spend) -> None:
-        """Lemma 150. It starts from the shortest packing, or from the best plan if there is none."""
-        search, ticks = self.search, self.jobs.ticks
+        """A draft of the best plan. It begins anew when another method has found a better one."""
+        search = self.search
         assert search.plan is not None
-        if self.timing is None:
-            machine, start = search.plan()
-            target = (search.bound + search.makespan) // 2
-            self.timing = self.begin_timing(np.argsort(start, kind="stable"), machine, target)
-        while True:
-            if self.timing.advance(search, spend):
-                draft = self.timing.draft
-                search.keep(np.array(draft.machine, np.intp), np.array(draft.start, ticks.dtype))
+        if self.timing is None or search.makespan < self.timed:
+            spend(0)  # a limit may have passed since the last turn
+            draft = draft_of(self.jobs, *search.plan(), self.m, self.rng)
+            self.timing = Descent(draft, (search.makespan - search.bound) // FIRST_STRIDE_CUT)
+            self.timed = search.makespan
+        self.time_draft(self.timing, spend)
+
+    def by_timing_a_packing(self, spend: Spend) -> None:
+        """A draft of the shortest packing, whose makespan is the first target."""
+        if self.packing is not None:
+            spend(0)
+            start = back_to_back(self.jobs.ticks, self.packing)
+            draft = draft_of(self.jobs, self.packing, start, self.m, self.rng)
+            self.packing = None
+            self.packing_timing = Descent(draft, self.search.makespan - self.packed)
+        if self.packing_timing is not None:
+            self.time_draft(self.packing_timing, spend)
 
     def offer_packing(self, loads: list[list[int]], spend: Spend) -> None:
-        """Use each machine's positive durations: as a schedule, or as a start for `by_timing`."""
+        """Use each machine's positive durations: as a schedule, or as a start for a draft."""
         jobs, length = self.jobs, max(map(sum, loads), default=0)
         spend(RECORD_JOB_STEPS * len(jobs))
         machine = assign_packing(jobs.ticks.tolist(), loads, self.rng)
         if len(jobs.group_ticks) == len(jobs):
             self.offer(machine)
         elif length < min(self.packed, self.search.makespan) and can_time(jobs, machine):
-            self.packed = length
-            self.timing = self.begin_timing(np.arange(len(jobs)), machine, length)
+            self.packing, self.packed = machine, length
 
     def by_packing(self, spend: Spend) -> None:
         """Lemma 34."""
@@ -180,7 +198,7 @@ ROUND_STEPS, ROUND_JOB_STEPS = 50_000, 100  # a share of the first round
 ROUND_GROWTH = Fraction(3, 2)
 FEW_EACH = 8  # jobs a machine, up to which the weights are tried
 WEIGHTS_FROM, WEIGHTS_SHARE = 1, 24  # their first round, and their shares of each
-TIMING_SHARE = 8
+TIMING_SHARE, PACKING_TIMING_SHARE = 10, 3
 
 
 def search_many_machines(search: Search, eps: Fraction | None, steps: float) -> None:
@@ -209,10 +227,12 @@ def search_many_machines(search: Search, eps: Fraction | None, steps: float) -> 
         effort = int((ROUND_STEPS + ROUND_JOB_STEPS * len(jobs)) * ROUND_GROWTH**turn)
         take_turn(search, 2 * effort, portfolio.by_pairs)
         take_turn(search, effort, portfolio.by_filling)
-        if turn >= WEIGHTS_FROM and len(jobs) <= FEW_EACH * portfolio.m:
+        may_pack = portfolio.packed > search.bound  # or packings have no more to give
+        if may_pack and turn >= WEIGHTS_FROM and len(jobs) <= FEW_EACH * portfolio.m:
             take_turn(search, WEIGHTS_SHARE * effort, portfolio.by_weights)
         if shared and can_time(jobs, portfolio.best):
             take_turn(search, TIMING_SHARE * effort, portfolio.by_timing)
+            take_turn(search, PACKING_TIMING_SHARE * effort, portfolio.by_timing_a_packing)
         if len(jobs) <= MAX_EXACT_JOBS:
             take_turn(search, effort, portfolio.by_packing)
             if shared:

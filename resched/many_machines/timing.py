@@ -7,10 +7,11 @@ __all__ = ['FAULT_COST', 'NODES_PER_JOB', 'NODE_STEPS', 'START_STEPS', 'SPAN_STE
            'EXCESS_PENALTY', 'PENALTY_GROWTH', 'PENALTY_DECAY', 'MAX_PENALTY', 'NOISE', 'BUNDLES', 'PARTNERS', 'TRADES',
            'ORDER_STEPS', 'JOB_STEPS', 'RIVAL_STEPS', 'BUNDLE_STEPS', 'RANK_STEPS', 'PARTNER_STEPS', 'MAX_RIVALS',
            'MOVES_PER_MACHINE', 'FEW_MOVES', 'STRIDE_GROWTH', 'STRIDE_CUT', 'Sequencer', 'prices', 'Draft', 'Descent',
-           'assign_packing', 'can_time', 'draft_of']
+           'assign_packing', 'can_time', 'back_to_back', 'draft_of']
 
 # %% ../../nbs/many_machines/04_timing.ipynb #de8cedc1
 import math
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import combinations
 from random import Random
@@ -90,7 +91,7 @@ class Sequencer:
 # %% ../../nbs/many_machines/04_timing.ipynb #98b531fd
 MAX_TIMED_JOBS = 40  # on a machine
 NEARLY_ONE = 1 - 1e-9  # so that rounding does not pass for a gain
-EXCESS_PENALTY, PENALTY_GROWTH = 4.0, 1.5  # at first, against 1 for a clash; and when a move fails
+EXCESS_PENALTY, PENALTY_GROWTH = 2.0, 1.5  # at first, against 1 for a clash; and when a move fails
 PENALTY_DECAY = 0.9  # of what a penalty has gained, after as many failures as there are machines
 MAX_PENALTY = 1e9
 NOISE = 0.3  # in the ranking of trades, as a part of what the machine's clashes cost
@@ -126,7 +127,8 @@ class Draft:
         self.load = [0] * len(jobs)
         self.bundles: list[list[tuple[int, ...]]] = [[] for _ in jobs]
         self.sizes = np.zeros((len(jobs), BUNDLES))  # of the bundles, in the sequencer's unit
-        self.suspects: list[int] = []  # the machines that may have a fault
+        self.suspects = [*range(len(jobs))]  # the machines that may have a fault
+        self.sequencer.steps += sum(JOB_STEPS + 2 * RIVAL_STEPS * len(r) for r in self.rivals)
         for x, mine in enumerate(jobs):
             self.assign(x, mine)
 
@@ -287,7 +289,7 @@ class Draft:
 
 # %% ../../nbs/many_machines/04_timing.ipynb #3fe0e6e1
 MAX_RIVALS = 400_000  # pairs, in a draft
-MOVES_PER_MACHINE, FEW_MOVES = 12, 10  # for one target; and between looks at the best schedule
+MOVES_PER_MACHINE, FEW_MOVES = 4, 10  # for one target; and between looks at the best schedule
 STRIDE_GROWTH, STRIDE_CUT = 2, 3  # after a target is reached, and after it is missed
 
 
@@ -326,16 +328,23 @@ def can_time(instance: Instance, machine: Array) -> bool:
     return bool(np.bincount(machine).max() <= MAX_TIMED_JOBS and members @ members <= MAX_RIVALS)
 
 
-def draft_of(instance: Instance, order: Array, machine: Array, m: int, rng: Random) -> Draft:
-    """A draft in which each machine runs its jobs in this order, without a pause."""
+def back_to_back(ticks: Array, machine: Array) -> Array:
+    """The starts at which each machine runs its jobs without a pause."""
+    start, load = np.zeros_like(ticks), Counter[int]()
+    for job, (x, length) in enumerate(zip(machine.tolist(), ticks.tolist())):
+        start[job] = load[x]
+        load[x] += length
+    return start
+
+
+def draft_of(instance: Instance, machine: Array, start: Array, m: int, rng: Random) -> Draft:
+    """A draft in which the jobs of a group are rivals. Those of length 0 stay out of it."""
     p, group = instance.ticks.tolist(), instance.group.tolist()
     jobs: list[list[int]] = [[] for _ in range(m)]
     members: list[list[int]] = [[] for _ in instance.group_ticks]
-    start, load = [0] * len(p), [0] * m
-    for job, x in zip(order.tolist(), machine[order].tolist()):
+    for job, x in enumerate(machine.tolist()):
         if p[job]:
             jobs[x].append(job)
             members[group[job]].append(job)
-            start[job], load[x] = load[x], load[x] + p[job]
     rivals = [[k for k in members[group[j]] if k != j and p[j]] for j in range(len(p))]
-    return Draft(p, rivals, jobs, start, rng)
+    return Draft(p, rivals, jobs, np.where(instance.ticks > 0, start, 0).tolist(), rng)
