@@ -6,8 +6,9 @@
 __all__ = ['MAX_EXACT_JOBS', 'SPARE_HALVINGS', 'MOVES_PER_MACHINE', 'STRIDE_GROWTH', 'STRIDE_CUT', 'RECORD_STEPS',
            'RECORD_JOB_STEPS', 'FIRST_STRIDE_CUT', 'PAIRS_JOB_STEPS', 'SORT_STEPS', 'LONG_SORT_STEPS', 'MIN_CUT_GROUPS',
            'MIN_SWAP_MACHINES', 'MAX_SWAP_JOBS', 'EXACT_FIT_BITS', 'TINY_GAP', 'TINY_GAP_CUT', 'ROUND_STEPS',
-           'ROUND_JOB_STEPS', 'ROUND_GROWTH', 'FEW_EACH', 'WEIGHTS_FROM', 'WEIGHTS_SHARE', 'TIMING_SHARE',
-           'PACKING_TIMING_SHARE', 'TurnOver', 'take_turn', 'Portfolio', 'search_many_machines']
+           'ROUND_JOB_STEPS', 'ROUND_GROWTH', 'FEW_EACH', 'WEIGHTS_FROM', 'WEIGHTS_SHARE', 'SMALL_PROGRAM',
+           'LARGE_PROGRAM', 'TIMING_SHARE', 'PACKING_TIMING_SHARE', 'TurnOver', 'take_turn', 'Portfolio',
+           'weights_share', 'search_many_machines']
 
 # %% ../../nbs/many_machines/05_rounds.ipynb #6a2d4112
 import math
@@ -29,6 +30,7 @@ from .patterns import packings
 from .swaps import swap_groups
 from .timing import Descent, assign_packing, back_to_back, can_time, draft_of
 from ..model.arrays import Array, sum_by
+from ..model.instance import Instance
 from ..paper.bounds import heaviest
 from ..paper.kept_sums import Spend
 from ..search.budget import MANY_GROUPS, Search
@@ -197,8 +199,19 @@ TINY_GAP, TINY_GAP_CUT = Fraction(1, 10**7), 8
 ROUND_STEPS, ROUND_JOB_STEPS = 50_000, 100  # a share of the first round
 ROUND_GROWTH = Fraction(3, 2)
 FEW_EACH = 8  # jobs a machine, up to which the weights are tried
-WEIGHTS_FROM, WEIGHTS_SHARE = 1, 24  # their first round, and their shares of each
+WEIGHTS_FROM, WEIGHTS_SHARE = 1, 32  # their first round, and their shares of each
+SMALL_PROGRAM, LARGE_PROGRAM = 250, 1000  # distinct durations
 TIMING_SHARE, PACKING_TIMING_SHARE = 10, 3
+
+
+def weights_share(jobs: Instance, machines: int, steps: float) -> int:
+    """A large linear program needs more steps than a bounded search has."""
+    if len(jobs) > FEW_EACH * machines:
+        return 0
+    kinds = len(np.unique(jobs.ticks))
+    if kinds <= SMALL_PROGRAM:
+        return WEIGHTS_SHARE
+    return WEIGHTS_SHARE // 2 if kinds <= LARGE_PROGRAM and steps == math.inf else 0
 
 
 def search_many_machines(search: Search, eps: Fraction | None, steps: float) -> None:
