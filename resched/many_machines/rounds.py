@@ -241,8 +241,8 @@ def search_many_machines(search: Search, eps: Fraction | None, steps: float) -> 
         take_turn(search, 2 * effort, portfolio.by_pairs)
         take_turn(search, effort, portfolio.by_filling)
         may_pack = portfolio.packed > search.bound  # or packings have no more to give
-        if may_pack and turn >= WEIGHTS_FROM and len(jobs) <= FEW_EACH * portfolio.m:
-            take_turn(search, WEIGHTS_SHARE * effort, portfolio.by_weights)
+        if may_pack and turn >= WEIGHTS_FROM and (share := weights_share(jobs, m, steps)):
+            take_turn(search, int(share * ROUND_STEPS * ROUND_GROWTH**turn), portfolio.by_weights)
         if shared and can_time(jobs, portfolio.best):
             take_turn(search, TIMING_SHARE * effort, portfolio.by_timing)
             take_turn(search, PACKING_TIMING_SHARE * effort, portfolio.by_timing_a_packing)
