@@ -7,8 +7,8 @@ __all__ = ['MAX_EXACT_JOBS', 'SPARE_HALVINGS', 'MOVES_PER_MACHINE', 'STRIDE_GROW
            'RECORD_JOB_STEPS', 'FIRST_STRIDE_CUT', 'PAIRS_JOB_STEPS', 'SORT_STEPS', 'LONG_SORT_STEPS', 'MIN_CUT_GROUPS',
            'MIN_SWAP_MACHINES', 'MAX_SWAP_JOBS', 'EXACT_FIT_BITS', 'TINY_GAP', 'TINY_GAP_CUT', 'ROUND_STEPS',
            'ROUND_JOB_STEPS', 'ROUND_GROWTH', 'FEW_EACH', 'WEIGHTS_FROM', 'WEIGHTS_SHARE', 'SMALL_PROGRAM',
-           'LARGE_PROGRAM', 'TIMING_SHARE', 'PACKING_TIMING_SHARE', 'TurnOver', 'take_turn', 'Portfolio',
-           'weights_share', 'search_many_machines']
+           'LARGE_PROGRAM', 'TIMING_SHARE', 'TurnOver', 'take_turn', 'Portfolio', 'weights_share',
+           'search_many_machines']
 
 # %% ../../nbs/many_machines/05_rounds.ipynb #6a2d4112
 import math
@@ -42,7 +42,7 @@ SPARE_HALVINGS = [0, 1, 2, 4, 7, 60]  # a new target is the bound plus the gap, 
 MOVES_PER_MACHINE = 8  # for one target
 STRIDE_GROWTH, STRIDE_CUT = 2, 4  # after a target is reached, and after it is missed
 RECORD_STEPS, RECORD_JOB_STEPS = 500, 4  # to record a plan: once, and for each job
-FIRST_STRIDE_CUT = 16  # a draft of a plan first aims to close one such part of the gap
+FIRST_STRIDE_CUT = 40  # a draft of a plan first aims to close one such part of the gap
 PAIRS_JOB_STEPS = 12  # to set up a pair search
 
 
@@ -201,7 +201,7 @@ ROUND_GROWTH = Fraction(3, 2)
 FEW_EACH = 8  # jobs a machine, up to which the weights are tried
 WEIGHTS_FROM, WEIGHTS_SHARE = 1, 32  # their first round, and their shares of each
 SMALL_PROGRAM, LARGE_PROGRAM = 250, 1000  # distinct durations
-TIMING_SHARE, PACKING_TIMING_SHARE = 10, 3
+TIMING_SHARE = 20  # from the second round on; most instances are settled in the first
 
 
 def weights_share(jobs: Instance, machines: int, steps: float) -> int:
@@ -244,8 +244,8 @@ def search_many_machines(search: Search, eps: Fraction | None, steps: float) -> 
         if may_pack and turn >= WEIGHTS_FROM and (share := weights_share(jobs, m, steps)):
             take_turn(search, int(share * ROUND_STEPS * ROUND_GROWTH**turn), portfolio.by_weights)
         if shared and can_time(jobs, portfolio.best):
-            take_turn(search, TIMING_SHARE * effort, portfolio.by_timing)
-            take_turn(search, PACKING_TIMING_SHARE * effort, portfolio.by_timing_a_packing)
+            take_turn(search, TIMING_SHARE * effort if turn else effort, portfolio.by_timing)
+            take_turn(search, effort, portfolio.by_timing_a_packing)
         if len(jobs) <= MAX_EXACT_JOBS:
             take_turn(search, effort, portfolio.by_packing)
             if shared:

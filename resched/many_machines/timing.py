@@ -25,7 +25,7 @@ from ..paper.kept_sums import Spend, unmetered
 from ..search.budget import Search
 
 # %% ../../nbs/many_machines/04_timing.ipynb #0d1bfa4e
-FAULT_COST = 0.02  # beside the fault's length, in units of about the longest job
+FAULT_COST = 0.005  # beside the fault's length, in units of about the longest job
 NODES_PER_JOB = 8  # of the backtracking search, before it gives up
 NODE_STEPS, START_STEPS, SPAN_STEPS = 70, 25, 8
 
@@ -91,11 +91,11 @@ class Sequencer:
 # %% ../../nbs/many_machines/04_timing.ipynb #98b531fd
 MAX_TIMED_JOBS = 40  # on a machine
 NEARLY_ONE = 1 - 1e-9  # so that rounding does not pass for a gain
-EXCESS_PENALTY, PENALTY_GROWTH = 2.0, 1.5  # at first, against 1 for a clash; and when a move fails
+EXCESS_PENALTY, PENALTY_GROWTH = 2.0, 1.15  # at first, against 1 for a clash; and when a move fails
 PENALTY_DECAY = 0.9  # of what a penalty has gained, after as many failures as there are machines
 MAX_PENALTY = 1e9
-NOISE = 0.3  # in the ranking of trades, as a part of what the machine's clashes cost
-BUNDLES, PARTNERS, TRADES = 16, 40, 4  # for a machine; machines ranked, and trades timed, in a move
+NOISE = 0.03  # in the ranking of trades, as a part of what the machine's clashes cost
+BUNDLES, PARTNERS, TRADES = 16, 40, 8  # for a machine; machines ranked, and trades timed, in a move
 ORDER_STEPS, JOB_STEPS, RIVAL_STEPS = 200, 40, 6  # to time a machine
 BUNDLE_STEPS, RANK_STEPS, PARTNER_STEPS = 30, 3000, 100
 
@@ -289,7 +289,7 @@ class Draft:
 
 # %% ../../nbs/many_machines/04_timing.ipynb #3fe0e6e1
 MAX_RIVALS = 400_000  # pairs, in a draft
-MOVES_PER_MACHINE, FEW_MOVES = 4, 10  # for one target; and between looks at the best schedule
+MOVES_PER_MACHINE, FEW_MOVES = 2, 10  # for one target; and between looks at the best schedule
 STRIDE_GROWTH, STRIDE_CUT = 2, 3  # after a target is reached, and after it is missed
 
 
