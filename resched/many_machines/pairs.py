@@ -4,7 +4,8 @@
 
 # %% auto #0
 __all__ = ['MOVE_STEPS', 'MOVE_JOB_STEPS', 'SCAN_STEPS', 'NEIGHBOUR_TRIES', 'OVER_CHANCE', 'OVER_UNDER_CHANCE',
-           'NEIGHBOUR_CHANCE', 'FIRST_CHANCE', 'draw_valid', 'PairSearch']
+           'NEIGHBOUR_CHANCE', 'FIRST_CHANCE', 'MAX_TIMED_JOBS', 'MAX_POOL', 'NODES_PER_JOB', 'MATE_STEPS',
+           'NODE_STEPS', 'draw_valid', 'PairSearch', 'TimedPairSearch']
 
 # %% ../../nbs/many_machines/03_pairs.ipynb #49ebce07
 from collections.abc import Callable
@@ -57,6 +58,9 @@ class PairSearch:
         self.begins = [0, *accumulate(self.members)]
         self.rng = rng
 
+    def mates(self, group: int) -> list[int]:
+        return self.by_group[self.begins[group] : self.begins[group + 1]]
+
     def neighbour(self, x: int) -> int:
         """A machine that shares a group with x, if a few tries find one, and otherwise any."""
         tries = NEIGHBOUR_TRIES if self.jobs[x] else 0
@@ -94,6 +98,10 @@ class PairSearch:
             [job for block in tied[cut:] for job in block],
         )
 
+    def arrange(self, x: int, y: int, on_x: list[int], on_y: list[int], spend: Spend) -> bool:
+        """Can the pair be timed like this? In a chain, always."""
+        return True
+
     def move(self, x: int, y: int, target: int, spend: Spend) -> None:
         """Deal machines x and y afresh, unless that raises their excess over `target`."""
         p = self.p.__getitem__
@@ -111,7 +119,7 @@ class PairSearch:
             else:
                 on_y.extend(item)
         load = sum(map(p, on_x))
-        if both - load - target <= excess:
+        if both - load - target <= excess and self.arrange(x, y, on_x, on_y, spend):
             for z, jobs, work in ((x, on_x, load), (y, on_y, both - load)):
                 self.jobs[z], self.load[z] = jobs, work
                 for job in jobs:
@@ -158,3 +166,70 @@ class PairSearch:
     def assignment(self) -> Array:
         """The machine of each job."""
         return np.array(self.machine, dtype=np.intp)
+
+# %% ../../nbs/many_machines/03_pairs.ipynb #b144aa4c
+MAX_TIMED_JOBS = 40  # jobs on a machine; with more, chains are plentiful
+MAX_POOL = 4 * MAX_TIMED_JOBS  # jobs of a pair that we try to order
+NODES_PER_JOB = 6  # of the backtracking search, before it gives up
+MATE_STEPS, NODE_STEPS = 3, 60
+
+
+class TimedPairSearch(PairSearch):
+    """A feasible schedule of any shape under local search. A machine's `load` is when it ends."""
+
+    def __init__(
+        self, instance: Instance, machine: Array, start: Array, machines: int, rng: Random
+    ) -> None:
+        super().__init__(instance, machine, machines, rng)
+        self.start: list[int] = start.tolist()
+        self.load = [
+            max((self.start[j] + self.p[j] for j in jobs), default=0) for jobs in self.jobs
+        ]
+
+    def items(self, x: int, y: int) -> tuple[list[list[int]], list[int], list[int]]:
+        pool = self.jobs[x] + self.jobs[y]
+        return [[job] for job in self.rng.sample(pool, len(pool))], [], []
+
+    def arrange(self, x: int, y: int, on_x: list[int], on_y: list[int], spend: Spend) -> bool:
+        p, group, pool = self.p, self.group, {*on_x, *on_y}
+        if len(pool) > MAX_POOL:
+            return False
+        spend(MATE_STEPS * sum(self.members[group[job]] for job in pool))
+        held = {
+            v: [
+                (self.start[j], self.start[j] + p[j])
+                for j in self.mates(v)
+                if p[j] and j not in pool
+            ]
+            for v in {group[job] for job in pool}
+        }
+        work = {v: sum(p[job] for job in self.mates(v)) for v in held}
+        start: dict[int, int] = {}
+        nodes, max_nodes = 0, NODES_PER_JOB * len(pool)
+
+        def extend(now: int, mine: list[int], later: int, others: list[int]) -> bool:
+            nonlocal nodes
+            if others and (later < now or not mine):
+                now, mine, later, others = later, others, now, mine
+            nodes += 1
+            if nodes >= max_nodes:
+                return not mine
+            for job in mine:
+                spans, end = held[group[job]], now + p[job]
+                if end == now or all(stop <= now or end <= begin for begin, stop in spans):
+                    start[job] = now
+                    spans.append((now, end))
+                    if extend(end, [other for other in mine if other != job], later, others):
+                        return True
+                    spans.pop()
+            return not mine
+
+        def most_constrained_first(jobs: list[int]) -> list[int]:
+            return sorted(jobs, key=lambda job: (not held[group[job]], -work[group[job]]))
+
+        found = extend(0, most_constrained_first(on_x), 0, most_constrained_first(on_y))
+        spend(NODE_STEPS * (len(pool) + nodes))
+        if found:
+            for job in pool:
+                self.start[job] = start[job]
+        return found

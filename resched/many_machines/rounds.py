@@ -4,11 +4,11 @@
 
 # %% auto #0
 __all__ = ['MAX_EXACT_JOBS', 'SPARE_HALVINGS', 'MOVES_PER_MACHINE', 'STRIDE_GROWTH', 'STRIDE_CUT', 'RECORD_STEPS',
-           'RECORD_JOB_STEPS', 'FIRST_STRIDE_CUT', 'PAIRS_JOB_STEPS', 'SORT_STEPS', 'LONG_SORT_STEPS', 'MIN_CUT_GROUPS',
-           'MIN_SWAP_MACHINES', 'MAX_SWAP_JOBS', 'EXACT_FIT_BITS', 'TINY_GAP', 'TINY_GAP_CUT', 'ROUND_STEPS',
-           'ROUND_JOB_STEPS', 'ROUND_GROWTH', 'FEW_EACH', 'WEIGHTS_FROM', 'WEIGHTS_SHARE', 'SMALL_PROGRAM',
-           'LARGE_PROGRAM', 'TIMING_SHARE', 'TurnOver', 'take_turn', 'Portfolio', 'weights_share',
-           'search_many_machines']
+           'RECORD_JOB_STEPS', 'FIRST_STRIDE_CUT', 'PAIRS_JOB_STEPS', 'TIMED_STEPS', 'TIMED_JOB_STEPS', 'SORT_STEPS',
+           'LONG_SORT_STEPS', 'MIN_CUT_GROUPS', 'MIN_SWAP_MACHINES', 'MAX_SWAP_JOBS', 'EXACT_FIT_BITS', 'TINY_GAP',
+           'TINY_GAP_CUT', 'ROUND_STEPS', 'ROUND_JOB_STEPS', 'ROUND_GROWTH', 'FEW_EACH', 'VERY_FEW_EACH',
+           'WEIGHTS_SHARE', 'LATE_ROUND', 'SMALL_PROGRAM', 'LARGE_PROGRAM', 'TIMING_SHARE', 'TurnOver', 'take_turn',
+           'Portfolio', 'weights_share', 'search_many_machines']
 
 # %% ../../nbs/many_machines/05_rounds.ipynb #6a2d4112
 import math
@@ -25,7 +25,7 @@ from .chains import fill, time_chains, wrap
 from .cuts import cut_row
 from .exhaustive import schedule_within
 from .packing import pack
-from .pairs import PairSearch
+from .pairs import PairSearch, TimedPairSearch
 from .patterns import packings
 from .swaps import swap_groups
 from .timing import Descent, assign_packing, back_to_back, can_time, draft_of
@@ -44,6 +44,7 @@ STRIDE_GROWTH, STRIDE_CUT = 2, 4  # after a target is reached, and after it is m
 RECORD_STEPS, RECORD_JOB_STEPS = 500, 4  # to record a plan: once, and for each job
 FIRST_STRIDE_CUT = 40  # a draft of a plan first aims to close one such part of the gap
 PAIRS_JOB_STEPS = 12  # to set up a pair search
+TIMED_STEPS, TIMED_JOB_STEPS = 5000, 50  # and a timed one
 
 
 class TurnOver(Exception):
@@ -132,6 +133,15 @@ class Portfolio:
                 if descent is self.timing:
                     self.timed = search.makespan
 
+    def by_timed_pairs(self, spend: Spend) -> None:
+        """Pair moves on the best schedule, whatever its shape."""
+        search, ticks = self.search, self.jobs.ticks
+        assert search.plan is not None
+        spend(TIMED_STEPS + TIMED_JOB_STEPS * len(ticks))
+        pairs = TimedPairSearch(self.jobs, *search.plan(), self.m, self.rng)
+        for _ in self.descend(pairs, search.makespan, spend):
+            search.keep(pairs.assignment(), np.array(pairs.start, dtype=ticks.dtype))
+
     def by_timing(self, spend: Spend) -> None:
         """A draft of the best plan. It begins anew when another method has found a better one."""
         search = self.search
@@ -199,14 +209,16 @@ TINY_GAP, TINY_GAP_CUT = Fraction(1, 10**7), 8
 ROUND_STEPS, ROUND_JOB_STEPS = 50_000, 100  # a share of the first round
 ROUND_GROWTH = Fraction(3, 2)
 FEW_EACH = 8  # jobs a machine, up to which the weights are tried
-WEIGHTS_FROM, WEIGHTS_SHARE = 1, 32  # their first round, and their shares of each
+VERY_FEW_EACH = 4.5  # and up to which a search among feasible schedules is too slow
+WEIGHTS_SHARE, LATE_ROUND = 32, 7
 SMALL_PROGRAM, LARGE_PROGRAM = 250, 1000  # distinct durations
-TIMING_SHARE = 20  # from the second round on; most instances are settled in the first
+TIMING_SHARE = 20  # with very few jobs to a machine
 
 
 def weights_share(jobs: Instance, machines: int, steps: float) -> int:
     """A large linear program needs more steps than a bounded search has."""
-    if len(jobs) > FEW_EACH * machines:
+    shared = len(jobs.group_ticks) < len(jobs)  # then timing is the harder part
+    if len(jobs) > (VERY_FEW_EACH if shared and steps < math.inf else FEW_EACH) * machines:
         return 0
     kinds = len(np.unique(jobs.ticks))
     if kinds <= SMALL_PROGRAM:
@@ -235,17 +247,24 @@ def search_many_machines(search: Search, eps: Fraction | None, steps: float) -> 
     portfolio.offer(fill(jobs, portfolio.m, target, portfolio.rng, search.spend))
     if eps is None and steps < math.inf and search.makespan <= search.goal(TINY_GAP):
         search.steps //= TINY_GAP_CUT  # nobody asked for more, and little is left to gain
-    shared = len(jobs.group_ticks) < len(jobs)
+    shared, roomy = groups < len(jobs), len(jobs) > VERY_FEW_EACH * m
     for turn in count():
         effort = int((ROUND_STEPS + ROUND_JOB_STEPS * len(jobs)) * ROUND_GROWTH**turn)
         take_turn(search, 2 * effort, portfolio.by_pairs)
         take_turn(search, effort, portfolio.by_filling)
-        may_pack = portfolio.packed > search.bound  # or packings have no more to give
-        if may_pack and turn >= WEIGHTS_FROM and (share := weights_share(jobs, m, steps)):
-            take_turn(search, int(share * ROUND_STEPS * ROUND_GROWTH**turn), portfolio.by_weights)
-        if shared and can_time(jobs, portfolio.best):
-            take_turn(search, TIMING_SHARE * effort if turn else effort, portfolio.by_timing)
-            take_turn(search, effort, portfolio.by_timing_a_packing)
+        timeable = shared and can_time(jobs, portfolio.best)
+        if timeable and roomy:
+            take_turn(search, 2 * effort, portfolio.by_timed_pairs)
+        # The costly methods wait until the cheap ones have had their chance.
+        if turn >= (LATE_ROUND if shared and roomy else 1):
+            may_pack = portfolio.packed > search.bound  # or packings have no more to give
+            if may_pack and (share := weights_share(jobs, m, steps)):
+                take_turn(
+                    search, int(share * ROUND_STEPS * ROUND_GROWTH**turn), portfolio.by_weights
+                )
+            if timeable:
+                take_turn(search, (2 if roomy else TIMING_SHARE) * effort, portfolio.by_timing)
+                take_turn(search, effort, portfolio.by_timing_a_packing)
         if len(jobs) <= MAX_EXACT_JOBS:
             take_turn(search, effort, portfolio.by_packing)
             if shared:
