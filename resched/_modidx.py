@@ -248,6 +248,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                    'resched/general/rounds.py'),
                                         'resched.general.rounds.Improver.time_drafts': ( 'general/rounds.html#improver.time_drafts',
                                                                                          'resched/general/rounds.py'),
+                                        'resched.general.rounds.Improver.weigh': ( 'general/rounds.html#improver.weigh',
+                                                                                   'resched/general/rounds.py'),
                                         'resched.general.rounds.search_general': ( 'general/rounds.html#search_general',
                                                                                    'resched/general/rounds.py')},
             'resched.io.capacities': { 'resched.io.capacities.Capacities': ('io/capacities.html#capacities', 'resched/io/capacities.py'),

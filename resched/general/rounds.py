@@ -7,6 +7,8 @@ __all__ = ['FEW_JOBS', 'KINDS_STEPS', 'FIRST_TURN', 'SMALL_SHARE', 'DRAFT_SHARE'
 
 # %% ../../nbs/general/08_rounds.ipynb #3ccf4467
 import math
+from collections import Counter
+from collections.abc import Iterator
 from fractions import Fraction
 from itertools import count
 from random import Random
@@ -18,6 +20,8 @@ from .earliest_fit import back_and_forth, ends, place, shaken
 from .first_plan import greedy_plan, most_work_first
 from .gaps import can_draft, draft_of_plan, fill_gaps
 from .problem import Shop, as_shop
+from ..many_machines.patterns import choose_unit, raise_bound
+from ..many_machines.rounds import FEW_EACH, SMALL_PROGRAM
 from ..many_machines.timing import Descent
 from ..search.budget import Search
 
@@ -39,6 +43,10 @@ class Improver:
         self.best = machine, start
         self.descent: Descent | None = None
         self.search, self.shop, self.rng, self.spent = search, shop, Random(0), 0
+        durations, m = Counter(shop.p), len(shop.machines)
+        self.weights: Iterator[int] = iter(())
+        if m < len(shop.p) <= FEW_EACH * m and len(durations) <= SMALL_PROGRAM:
+            self.weights = raise_bound(search, durations, m, choose_unit(search, durations))
         self.holders = [job for job, needs in enumerate(shop.needs) if needs]
         few = len(shop.p) <= FEW_JOBS
         self.method = place if few else greedy_plan
@@ -87,6 +95,12 @@ class Improver:
                 self.holders = order
                 self.offer(*plan)
 
+    def weigh(self, steps: int) -> None:
+        """The bound of Lemma 161, which ignores the resources."""
+        until = self.spent + steps
+        while self.spent < until and (cost := next(self.weights, None)) is not None:
+            self.spend(cost)
+
     def time_drafts(self, steps: int) -> None:
         """Search on from the best plan with clashes allowed (Lemma 151)."""
         search, shop, until = self.search, self.shop, self.spent + steps
@@ -122,4 +136,5 @@ def search_general(search: Search, eps: Fraction | None, steps: float) -> None:
         improver.make_passes(effort)
         improver.pack_gaps(effort)
         if improver.shortest < search.makespan:
+            improver.weigh(effort)
             improver.time_drafts(DRAFT_SHARE * effort)
