@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['DEFAULT_STEPS', 'GENERAL_EFFORT', 'DEFAULT_STEPS_PER_JOB', 'BUILD_STEPS', 'LONG_BUILD_STEPS', 'EXACT_NUMBER_STEPS',
-           'FOREVER', 'solve', 'lower_bound']
+           'FOREVER', 'solve', 'best_bound', 'lower_bound']
 
 # %% ../nbs/solver.ipynb #18c0cca2
 import math
@@ -14,7 +14,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from .general.bounds import paper_bound, work_bound
+from .general.bounds import Bound, paper_bound, work_bound
 from .general.cliques import clique_bound, conflicts, heaviest_clique
 from .general.cp_sat import require_engine, search_with_cp_sat
 from .general.problem import as_shop
@@ -132,6 +132,15 @@ def solve(
     return Schedule.from_ticks(instance, machine, start, search.bound, cause)
 
 
+def best_bound(instance: Instance) -> Bound:
+    """`lower_bound` in ticks, with its cause."""
+    if instance.misfit is None:
+        return paper_bound(instance)
+    shop = as_shop(instance)
+    clique = clique_bound(shop, heaviest_clique(conflicts(shop)))
+    return max(work_bound(shop), clique, key=lambda bound: bound.ticks)
+
+
 def lower_bound(instance: Instance) -> Number:
     """No feasible schedule is shorter than this.
 
@@ -145,6 +154,4 @@ def lower_bound(instance: Instance) -> Number:
     require_instance(instance, general=True)
     if instance.misfit is None:
         return bounds.lower_bound(instance)
-    shop = as_shop(instance)
-    clique = clique_bound(shop, heaviest_clique(conflicts(shop)))
-    return instance.clock.bound(max(clique.ticks, work_bound(shop).ticks))
+    return instance.clock.bound(best_bound(instance).ticks)
