@@ -1,4 +1,4 @@
-"""Hand the requirements, extras, console script and keywords in settings.ini to setuptools."""
+"""Hand the requirements, extras, entry points and keywords in settings.ini to setuptools."""
 
 from configparser import ConfigParser
 from pathlib import Path
@@ -21,7 +21,7 @@ package = settings["package"]
 setup(
     install_requires=package["requirements"].split(),
     extras_require={name: needs.split() for name, needs in settings["extras"].items()},
-    entry_points={"console_scripts": package["console_scripts"].split()},
+    entry_points={group: package[group].split() for group in ("console_scripts", "pytest11")},
     keywords=package["keywords"].split(),
     cmdclass={"sdist": SdistWithSettings},
 )

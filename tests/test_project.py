@@ -66,12 +66,16 @@ def test_an_installed_copy_runs_outside_the_checkout(route, tmp_path):
     if route != "git":
         run("git", "clone", "-q", ROOT, "clone", cwd=tmp_path)
         run(sys.executable, "-m", "build", "-o", "dist", "clone", cwd=tmp_path)
-        (source,) = (tmp_path / "dist").glob("*.whl")
+        (source,) = (wheel.as_uri() for wheel in (tmp_path / "dist").glob("*.whl"))
     run(sys.executable, "-m", "venv", "env", cwd=tmp_path)
-    run(tmp_path / "env/bin/pip", "install", "-q", source, cwd=tmp_path)
+    run(tmp_path / "env/bin/pip", "install", "-q", f"resched[pytest] @ {source}", cwd=tmp_path)
     shutil.copy(ROOT / "examples/moulds.csv", tmp_path)
     printed = run(tmp_path / "env/bin/resched", "solve", "moulds.csv", "-o", "a.png", cwd=tmp_path)
     assert "makespan" in printed and (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+    shutil.copytree(ROOT / "examples/shop_tests", tmp_path / "suite")
+    assert "lower bound" in run(
+        tmp_path / "env/bin/pytest", "suite", "-n2", "--resched", cwd=tmp_path
+    )
     assert "nbdev" not in run(tmp_path / "env/bin/pip", "list", cwd=tmp_path)
     assert list(tmp_path.glob("env/lib/*/site-packages/resched/py.typed"))
 
