@@ -5,7 +5,17 @@ from importlib import import_module
 
 from .measure import save_setup
 
-NAMES = ["paper", "two_machines", "versus", "many_machines", "hard", "general", "earlier", "files"]
+NAMES = [
+    "paper",
+    "two_machines",
+    "versus",
+    "many_machines",
+    "hard",
+    "general",
+    "earlier",
+    "files",
+    "plugin",
+]
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"unknown benchmark {', '.join(unknown)}; choose from {', '.join(NAMES)}")

@@ -93,7 +93,15 @@ def save_setup() -> None:
     """The hardware and the versions."""
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
-    packages = "numpy", "ortools", "pyjobshop", "prtpy", "numberpartitioning"
+    packages = (
+        "numpy",
+        "highspy",
+        "pytest-xdist",
+        "ortools",
+        "pyjobshop",
+        "prtpy",
+        "numberpartitioning",
+    )
     rows = [
         ("processor", f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores"),
         ("Python", f"{platform.python_version()} on {platform.system()}"),
