@@ -5,6 +5,8 @@ import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
 
+from resched.cli.main import main
+
 matplotlib.use("agg")
 settings.register_profile(
     "seeded",
@@ -35,3 +37,17 @@ def saved(tmp_path_factory):
         return folder / name
 
     return save
+
+
+@pytest.fixture
+def run(capsys):
+    """Call the command in this process. Returns its status and both outputs."""
+
+    def call(*arguments):
+        try:
+            status = main([*map(str, arguments)])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return call

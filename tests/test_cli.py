@@ -7,25 +7,12 @@ import sys
 import pytest
 
 from resched import __version__
-from resched.cli.main import main
 
 from .oracles import ROOT
 
 MOULDS = str(ROOT / "examples/moulds.csv")
 COMMAND = [sys.executable, "-m", "resched"]
 PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-
-
-@pytest.fixture
-def run(capsys):
-    def call(*arguments):
-        try:
-            status = main([*map(str, arguments)])
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return call
 
 
 def test_solve_verify_and_explain(run, tmp_path):

@@ -15,7 +15,6 @@ import pytest
 from matplotlib.figure import Figure
 
 import resched
-from resched.cli.main import main
 from resched.model.instance import workshop
 
 RELEASED = Path(__file__).parent / "released"
@@ -33,15 +32,9 @@ def find(path):
 
 
 @pytest.fixture
-def run(capsys):
-    def call(*arguments):
-        try:
-            status = main([*map(str, arguments)])
-        except SystemExit as stop:
-            status = stop.code
-        return status, capsys.readouterr().out
-
-    return call
+def run(run):
+    """The status and the standard output."""
+    return lambda *arguments: run(*arguments)[:2]
 
 
 def test_every_module_imports():
