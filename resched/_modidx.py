@@ -628,8 +628,6 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                    'resched/many_machines/rounds.py'),
                                               'resched.many_machines.rounds.Portfolio.by_exhaustive_search': ( 'many_machines/rounds.html#portfolio.by_exhaustive_search',
                                                                                                                'resched/many_machines/rounds.py'),
-                                              'resched.many_machines.rounds.Portfolio.by_filling': ( 'many_machines/rounds.html#portfolio.by_filling',
-                                                                                                     'resched/many_machines/rounds.py'),
                                               'resched.many_machines.rounds.Portfolio.by_packing': ( 'many_machines/rounds.html#portfolio.by_packing',
                                                                                                      'resched/many_machines/rounds.py'),
                                               'resched.many_machines.rounds.Portfolio.by_pairs': ( 'many_machines/rounds.html#portfolio.by_pairs',
