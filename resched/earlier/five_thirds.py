@@ -15,7 +15,7 @@ from ..paper.bounds import require_instance, whole_bound
 
 # %% ../../nbs/earlier/04_five_thirds.ipynb #4593f184
 def two_jobs_bound(instance: Instance) -> int:
-    """The T of Lemma 140, in ticks. O(n) time."""
+    """The T of Lemma 25, in ticks. O(n) time."""
     m = instance.machines
     if len(instance) <= m:
         return whole_bound(instance)
@@ -24,7 +24,7 @@ def two_jobs_bound(instance: Instance) -> int:
 
 # %% ../../nbs/earlier/04_five_thirds.ipynb #2c4cab79
 def smaller_part(durations: Array, T: int) -> Array:
-    """A mask of the smaller part in Lemma 141."""
+    """A mask of the smaller part in Lemma 26."""
     third = -(-T // 3)
     if durations.max() >= third:
         part = np.arange(len(durations)) == durations.argmax()

@@ -41,7 +41,7 @@ def paper_bound(instance: Instance) -> Bound:
 
 # %% ../../nbs/general/02_bounds.ipynb #fec98b5e
 def resource_bounds(shop: Shop) -> Iterator[Bound]:
-    """The best bound of Lemma 121, if any resource can be overdrawn."""
+    """The best bound of Lemma 49, if any resource can be overdrawn."""
     demands = shop.demands
     if not len(demands.job):
         return
@@ -85,7 +85,7 @@ def _peeled(work: dict[frozenset[int], int]) -> Iterator[tuple[int, set[int]]]:
 
 
 def machine_bounds(shop: Shop) -> Iterator[Bound]:
-    """The best bound of Lemma 122 that the guesses find, if any job is restricted."""
+    """The best bound of Lemma 50 that the guesses find, if any job is restricted."""
     listed: Counter[tuple[int, ...]] = Counter()
     for ticks, machines in zip(shop.p, shop.eligible):
         if machines:
@@ -105,6 +105,6 @@ def machine_bounds(shop: Shop) -> Iterator[Bound]:
 
 
 def work_bound(shop: Shop) -> Bound:
-    """The best of (3) and Lemmas 121 and 122."""
+    """The best of (3) and Lemmas 49 and 50."""
     bounds = paper_bound(shop.instance), *resource_bounds(shop), *machine_bounds(shop)
     return max(bounds, key=lambda bound: bound.ticks)

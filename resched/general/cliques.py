@@ -109,7 +109,7 @@ def heaviest_clique(graph: Conflicts, spend: Spend = unmetered) -> list[int]:
 
 
 def clique_bound(shop: Shop, jobs: list[int]) -> Bound:
-    """The bound of Lemma 123 for a clique."""
+    """The bound of Lemma 51 for a clique."""
     used = sorted({k for job in jobs for k, _ in shop.needs[job]})
     labels = ", ".join(shown(shop.demands.labels[k]) for k in used[:4]) + ", ..." * (len(used) > 4)
     cause = f"{len(jobs):,} jobs that conflict in pairs, over {labels}"

@@ -46,7 +46,7 @@ def make_pools(instance: Instance) -> list[Pool]:
 def assign_machines(
     spans: Sequence[tuple[int, int, int]], machines: list[int]
 ) -> Iterator[tuple[int, int]]:
-    """Lemma 130: each job and its machine, from each job's (start, end, job)."""
+    """Lemma 55: each job and its machine, from each job's (start, end, job)."""
     free = [(0, machine) for machine in machines]
     for start, end, job in sorted(spans):
         free_at, machine = free[0]
@@ -114,7 +114,7 @@ ENTRY_STEPS = 60  # to put one into a constraint
 
 
 class IntervalModel:
-    """The model of Lemma 132. `bound`, `horizon`, and the times of a plan are in ticks."""
+    """The model of Lemma 57. `bound`, `horizon`, and the times of a plan are in ticks."""
 
     def __init__(
         self,
@@ -206,7 +206,7 @@ class IntervalModel:
                 self._at_most(count, [self.intervals[job] for job in in_set[index]])
 
     def hint(self, machine: Array, start: Array) -> None:
-        """Give every variable its value in a feasible plan, with the starts of Lemma 131."""
+        """Give every variable its value in a feasible plan, with the starts of Lemma 56."""
         pool_of = {i: k for k, pool in enumerate(self.pools) for i in pool.machines}
         unnamed = next((k for k, pool in enumerate(self.pools) if pool.sets == (-1,)), None)
         last = self.least

@@ -113,7 +113,7 @@ def fill_gaps(
 
 # %% ../../nbs/general/07_gaps.ipynb #c47f68e0
 def can_draft(shop: Shop, machine: list[int]) -> bool:
-    """Does Lemma 151 apply, with few enough rivals and few enough jobs to a machine?"""
+    """Does Lemma 53 apply, with few enough rivals and few enough jobs to a machine?"""
     holders = Counter(shop.demands.resource.tolist())
     return (
         all(shop.exclusive[k] for k in holders)

@@ -96,13 +96,13 @@ class Improver:
                 self.offer(*plan)
 
     def weigh(self, steps: int) -> None:
-        """The bound of Lemma 161, which ignores the resources."""
+        """The bound of Lemma 39, which ignores the resources."""
         until = self.spent + steps
         while self.spent < until and (cost := next(self.weights, None)) is not None:
             self.spend(cost)
 
     def time_drafts(self, steps: int) -> None:
-        """Search on from the best plan with clashes allowed (Lemma 151)."""
+        """Search on from the best plan with clashes allowed (Lemma 53)."""
         search, shop, until = self.search, self.shop, self.spent + steps
         if self.descent is None:
             if len(shop.p) > FEW_JOBS or not can_draft(shop, self.best[0]):

@@ -42,7 +42,7 @@ def arrivals(ends: Sequence[tuple[int, int]]) -> list[int]:
 
 
 def time_chains(instance: Instance, machine: Array) -> Array:
-    """The start of each job of a chained assignment, in ticks (Lemma 35)."""
+    """The start of each job of a chained assignment, in ticks (Lemma 40)."""
     group, count = instance.group, len(instance.group_ticks)
     home = np.zeros((count, 2), dtype=np.intp)  # block 2V + e is the part of group V on home[V, e]
     home[group, 0] = machine
@@ -65,7 +65,7 @@ def time_chains(instance: Instance, machine: Array) -> Array:
 
 # %% ../../nbs/many_machines/04_chains.ipynb #5be6c934
 def wrap(instance: Instance, machines: int) -> Array:
-    """The machine of each job under Lemma 36, in O(n) time."""
+    """The machine of each job under Lemma 41, in O(n) time."""
     sizes = instance.group_ticks
     start = fill_blocks(instance.group, instance.ticks, back_to_back(sizes), sizes)
     return np.minimum(start // max(whole_bound(instance), 1), machines - 1).astype(np.intp)
@@ -200,7 +200,7 @@ OPEN_CANDIDATES = 8  # step 4 opens the lightest of so many groups
 def fill(
     instance: Instance, machines: int, target: int, rng: Random, spend: Spend = unmetered
 ) -> Array:
-    """The machine of each job under Lemma 37."""
+    """The machine of each job under Lemma 42."""
     ticks, left = instance.ticks, instance.total
     spend(
         SETUP_STEPS + SETUP_JOB_STEPS * len(ticks) + SETUP_GROUP_STEPS * len(instance.group_ticks)

@@ -72,7 +72,7 @@ class PairSearch:
         return self.rng.randrange(len(self.jobs))
 
     def items(self, x: int, y: int) -> tuple[list[list[int]], list[int], list[int]]:
-        """The pool of Lemma 38: its free items, and the tied jobs that go to x and to y."""
+        """The pool of Lemma 43: its free items, and the tied jobs that go to x and to y."""
         blocks: dict[int, list[int]] = {}
         for job in self.jobs[x] + self.jobs[y]:
             blocks.setdefault(self.group[job], []).append(job)

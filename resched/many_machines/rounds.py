@@ -83,7 +83,7 @@ class Portfolio:
         self.offer(wrap(self.jobs, self.m))
 
     def offer(self, machine: Array) -> None:
-        """Keep a chained assignment if it is better (Lemma 35)."""
+        """Keep a chained assignment if it is better (Lemma 40)."""
         jobs = self.jobs
         length = max(int(sum_by(machine, jobs.ticks, self.m).max()), heaviest(jobs))
         if length < self.length:
@@ -117,7 +117,7 @@ class Portfolio:
             self.pairs = pairs
 
     def time_draft(self, descent: Descent, spend: Spend) -> None:
-        """Lemma 150."""
+        """Lemma 45."""
         search, draft = self.search, descent.draft
         while True:
             if descent.advance(search, spend):
@@ -168,7 +168,7 @@ class Portfolio:
             self.packing, self.packed = machine, length
 
     def by_packing(self, spend: Spend) -> None:
-        """Lemma 34."""
+        """Lemma 37."""
         search, durations = self.search, self.jobs.ticks.tolist()
         while (
             loads := pack(durations, self.m, search.makespan - search.divisor, spend)
@@ -179,7 +179,7 @@ class Portfolio:
         search.prove(search.makespan)
 
     def by_weights(self, spend: Spend) -> None:
-        """Lemma 161, and the packings of the descent."""
+        """Lemma 39, and the packings of the descent."""
         for found in self.packings:
             if isinstance(found, int):
                 spend(found)
@@ -187,7 +187,7 @@ class Portfolio:
                 self.offer_packing(found, spend)
 
     def by_exhaustive_search(self, spend: Spend) -> None:
-        """Lemma 40."""
+        """Lemma 47."""
         search = self.search
         while plan := schedule_within(self.jobs, self.m, search.makespan - search.divisor, spend):
             search.keep(*plan)

@@ -73,6 +73,6 @@ def whole_weights(proposed: Sequence[float] | Array) -> list[int]:
 def least_capacity(
     table: Knapsack, counts: Sequence[int], weights: Sequence[int], machines: int
 ) -> int:
-    """The least c that Lemma 161 does not rule out, or one more than the table reaches."""
+    """The least c that Lemma 39 does not rule out, or one more than the table reaches."""
     total = sum(count * weight for count, weight in zip(counts, weights))
     return int(table.best.searchsorted(-(-total // machines)))

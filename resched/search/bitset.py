@@ -42,7 +42,7 @@ def bitset_steps(n: int, capacity: int) -> int:
 
 # %% ../../nbs/search/02_bitset.ipynb #462d9375
 def bundles(ascending: Array) -> Array:
-    """Where each bundle of Lemma 29 begins in the sorted weights. Zeros make one bundle."""
+    """Where each bundle of Lemma 32 begins in the sorted weights. Zeros make one bundle."""
     position = np.arange(len(ascending))
     new = np.concatenate([[True], ascending[1:] != ascending[:-1]])
     rank = position - np.maximum.accumulate(position * new) + 1  # among its equals, from 1

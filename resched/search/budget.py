@@ -90,7 +90,7 @@ class Search:
         return in_blocks(jobs, *longest_first(jobs.group_ticks, m, spend))
 
     def prove(self, bound: int, cause: str = "how the jobs fit together") -> None:
-        """Keep a proved lower bound, rounded up by Lemmas 44 and 45."""
+        """Keep a proved lower bound, rounded up by Lemmas 60 and 61."""
         if bound > self.bound:
             self.bound, self.cause = round_up(bound, self.divisor), cause
         if self.plan and self.makespan <= self.goal():

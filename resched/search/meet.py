@@ -67,7 +67,7 @@ def _steps_per_sum(weights: Array) -> int:
 
 
 def better_pairs(left: Half, right: Half, t: int, spend: Spend) -> Iterator[tuple[int, int]]:
-    """PairSearch x + y <= t with rising totals. The last one is optimal (Lemma 30)."""
+    """PairSearch x + y <= t with rising totals. The last one is optimal (Lemma 33)."""
     per_sum, best = _steps_per_sum(left.b), -1
     windows = [(0, 0, t + 1)]
     while windows and best < t:

@@ -45,14 +45,14 @@ def near_divisor(weights: Array) -> tuple[int, Array]:
 
 
 def residue_ceiling(sums: Array, capacity: int, g: int) -> tuple[int, int]:
-    """The value of Lemma 25 for the `sums` of the exceptions, and the sum s that gives it."""
+    """The value of Lemma 28 for the `sums` of the exceptions, and the sum s that gives it."""
     fitting = sums[sums <= capacity]
     s = int(fitting[((capacity - fitting) % g).argmin()])
     return capacity - (capacity - s) % g, s
 
 # %% ../../nbs/search/01_split_bounds.ipynb #568f07b6
 def counting_bound(descending: Array, machines: int) -> int:
-    """The best bound of Lemma 26, from the durations sorted longest first. O(n) time."""
+    """The best bound of Lemma 29, from the durations sorted longest first. O(n) time."""
     before = np.concatenate([np.zeros(1, descending.dtype), np.cumsum(descending)])
     i = np.arange(1, len(before))
     k, r = np.divmod(i - 1, min(machines, len(before)))
@@ -62,6 +62,6 @@ def counting_bound(descending: Array, machines: int) -> int:
 
 # %% ../../nbs/search/01_split_bounds.ipynb #361fbf82
 def longest_job_bound(descending: Array) -> int:
-    """The bound of Lemma 27, for one job or more. O(n) time."""
+    """The bound of Lemma 30, for one job or more. O(n) time."""
     shortest = np.cumsum(descending[::-1]) - descending[::-1]  # of the c shortest, for each c
     return int(np.maximum(descending[0] + shortest, shortest[::-1]).min())

@@ -94,7 +94,7 @@ CORE_SIZE, QUICK_KEEP = 512, 24  # a core that is cheap, and usually enough
 
 
 def use_order(split: Split, order: Array) -> None:
-    """The best run of the sorted weights, and the bounds of Lemmas 26 and 27."""
+    """The best run of the sorted weights, and the bounds of Lemmas 29 and 30."""
     ascending = split.weights[order]
     bound = max(counting_bound(ascending[::-1], 2), longest_job_bound(ascending[::-1]))
     split.lower_ceiling(split.total - bound)
@@ -106,7 +106,7 @@ def use_order(split: Split, order: Array) -> None:
 
 
 def use_residues(split: Split) -> None:
-    """The ceiling of Lemma 25, and a split with the exceptions that it asks for."""
+    """The ceiling of Lemma 28, and a split with the exceptions that it asks for."""
     weights, spend = split.weights, split.search.spend
     split.spend_passes(4)
     g, exceptions = near_divisor(weights)
