@@ -62,7 +62,7 @@ def test_import_loads_no_heavy_library():
 @pytest.mark.packaging
 @pytest.mark.parametrize("route", ["wheel from sdist", "git"])
 def test_an_installed_copy_runs_outside_the_checkout(route, tmp_path):
-    source = f"git+{ROOT.as_uri()}"
+    source = f"git+{ROOT.as_uri()}".replace("://", "://localhost", 1)  # an older pip wants a host
     if route != "git":
         run("git", "clone", "-q", ROOT, "clone", cwd=tmp_path)
         run(sys.executable, "-m", "build", "-o", "dist", "clone", cwd=tmp_path)
