@@ -1231,6 +1231,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                    'resched/testing/planning.py'),
                                           'resched.testing.planning.estimates': ( 'testing/planning.html#estimates',
                                                                                   'resched/testing/planning.py'),
+                                          'resched.testing.planning.first_run': ( 'testing/planning.html#first_run',
+                                                                                  'resched/testing/planning.py'),
                                           'resched.testing.planning.make_tasks': ( 'testing/planning.html#make_tasks',
                                                                                    'resched/testing/planning.py'),
                                           'resched.testing.planning.plan': ('testing/planning.html#plan', 'resched/testing/planning.py')},

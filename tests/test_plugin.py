@@ -277,3 +277,16 @@ def test_a_long_test_goes_first_and_an_idle_worker_takes_work(saved, known, long
 
     log = simulate(make, folder, ids, [({}, [])] * 9, seconds, 2, {})
     assert max(end for *_, end in log) <= longest
+
+
+def test_a_first_run_starts_the_tests_in_the_order_of_their_collection(saved):
+    ids, seconds, folder = [f"t.py::t{i}" for i in range(60)], [9] * 4 + [1] * 56, saved("").parent
+
+    def make(config):
+        return Scheduler(config, None, folder, {}, {})
+
+    log = simulate(make, folder, ids, [({}, [])] * 60, seconds, 5, {})
+    waiting = {5, 6, 7, 8}  # each was sent to a worker together with a long test
+    started = [test for test, *_ in log if test not in waiting]
+    assert all(abs(test - place) <= 10 for place, test in enumerate(started))
+    assert max(end for *_, end in log) <= sum(seconds) / 5 + 1

@@ -89,7 +89,8 @@ class Dispatcher:
         mine = lane.free_in(now)
         ends = [(other.free_in(now) + other.queued, other) for other in self.lanes if other.queue]
         for end, other in sorted(ends, key=lambda each: -each[0]):
-            for run in range(len(other.queue) - 1, -1, -1)[:LOOK] if other is not lane else ():
+            runs = range(len(other.queue))  # the last is the likeliest to need no lock
+            for run in (*runs[:LOOK], *runs[LOOK:][-1:]) if other is not lane else ():
                 tasks = other.queue[run]
                 if self.blocked_for(lane, tasks[0].needs, now):
                     continue
@@ -99,9 +100,9 @@ class Dispatcher:
                             lane.add(other.take(run))
                         return lane.take(-1)
                     continue
-                for back, task in enumerate(islice(reversed(tasks), LOOK), 1):
+                for position, task in enumerate(islice(tasks, LOOK)):
                     if mine + task.seconds < end + self.near:
-                        return other.take(run, -back)
+                        return other.take(run, position)
         return None
 
     def serial(self, needs: dict[str, int]) -> bool:

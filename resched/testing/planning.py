@@ -4,9 +4,10 @@
 
 # %% auto #0
 __all__ = ['FIRST_GUESS', 'OVERHEAD', 'Marks', 'BATCHES', 'GOOD_ENOUGH', 'PLANNING_SHARE', 'PLANNING_SECONDS', 'estimates',
-           'Task', 'make_tasks', 'batches_of', 'plan']
+           'Task', 'make_tasks', 'batches_of', 'plan', 'first_run']
 
 # %% ../../nbs/testing/04_planning.ipynb #37660013
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import median
@@ -124,3 +125,20 @@ def plan(tasks: Sequence[Task], workers: int, capacities: Mapping[str, int]) -> 
         return sorted(some, key=lambda job: -busiest if needs[job] else -batches[job][0])
 
     return [[task for job in in_order(some) for task in batches[job][1]] for some in mine]
+
+# %% ../../nbs/testing/04_planning.ipynb #c65ee14c
+def first_run(
+    tasks: Sequence[Task], workers: int, capacities: Mapping[str, int]
+) -> list[list[Task]]:
+    """A queue for each worker, when little is known of the durations."""
+    alike: dict[object, list[Task]] = {}
+    for task in tasks:
+        alike.setdefault(frozenset(task.needs.items()) or task, []).append(task)
+    kinds = Counter(name for some in alike.values() for name in some[0].needs)
+    planned: list[Task] = []
+    common: list[Task] = []
+    for some in sorted(alike.values(), key=lambda some: -sum(task.seconds for task in some)):
+        (planned if any(kinds[name] > 1 for name in some[0].needs) else common).extend(some)
+    queues = plan(planned, workers, capacities)
+    min(queues, key=lambda queue: sum(task.seconds for task in queue)).extend(common)
+    return queues

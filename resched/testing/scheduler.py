@@ -16,7 +16,7 @@ import pytest
 from xdist.scheduler import WorkStealingScheduling  # type: ignore[import-untyped]
 
 from .dispatch import Dispatcher, Lane
-from .planning import Marks, estimates, make_tasks, plan
+from .planning import Marks, estimates, first_run, make_tasks, plan
 
 # %% ../../nbs/testing/07_scheduler.ipynb #6f06762e
 AHEAD_SECONDS, MOST_AHEAD = 0.03, 16
@@ -77,9 +77,10 @@ class Scheduler(WorkStealingScheduling):
         if self.dispatcher is None:
             self.seconds = estimates(self.collection, self.known)
             tasks = make_tasks(self.pending, self.marks, self.seconds)
-            self.dispatcher = Dispatcher(
-                plan(tasks, self.numnodes, self.capacities), self.capacities
-            )
+            recorded = sum(test in self.known for test in self.collection)
+            lay_out = plan if 2 * recorded >= len(self.collection) else first_run
+            queues = lay_out(tasks, self.numnodes, self.capacities)
+            self.dispatcher = Dispatcher(queues, self.capacities)
             self.pending.clear()
         vacant = [lane for lane in self.dispatcher.lanes if lane not in self.lane_of.values()]
         working = [
