@@ -72,4 +72,4 @@ def test_more_machines_are_refused():
 
 
 def test_a_total_longer_than_any_one_duration_may_be():
-    assert "case (a)" in str(explain(Instance([Decimal("9e1000")] * 5), 0.01))
+    assert "case (a)" in str(explain(Instance([Decimal("9e999")] * 5), 0.01))
