@@ -8,7 +8,7 @@ __all__ = ['two_jobs_bound', 'smaller_part', 'place_groups', 'five_thirds']
 # %% ../../nbs/earlier/04_five_thirds.ipynb #70a15e49
 import numpy as np
 
-from ..model.arrays import Array, back_to_back, fill_blocks, order_by, sum_by
+from ..model.arrays import Array, back_to_back, fill_blocks, order_by, select, sum_by
 from ..model.instance import Instance
 from ..model.schedule import Schedule
 from ..paper.bounds import require_instance, whole_bound
@@ -19,7 +19,8 @@ def two_jobs_bound(instance: Instance) -> int:
     m = instance.machines
     if len(instance) <= m:
         return whole_bound(instance)
-    longest = np.partition(instance.ticks, -m - 1)[-m - 1 :]  # the shortest of them stands first
+    rank = len(instance) - m - 1
+    longest = instance.ticks[select(instance.ticks, [rank])[rank:]]  # their shortest stands first
     return max(whole_bound(instance), int(longest[0]) + int(longest[1:].min()))
 
 # %% ../../nbs/earlier/04_five_thirds.ipynb #2c4cab79

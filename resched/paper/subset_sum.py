@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model.arrays import Array, as_column, back_to_back, order_by
+from ..model.arrays import Array, as_column, back_to_back, order_by, select
 from ..model.errors import InputError, shown
 from ..model.time import Number, as_fraction, common_denominator, to_ticks
 from .kept_sums import Spend, recover, unmetered
@@ -42,7 +42,7 @@ def thin_bands(weights: Array, capacity: int, width: int) -> Array:
         fit = (capacity // width) // np.maximum(np.arange(len(count)), 1)  # k_i
         for i in np.flatnonzero(count > 2 * fit):
             members, k = order[first[i] : first[i] + count[i]], fit[i]
-            by_size = np.argpartition(weights[members], [k - 1, count[i] - k])  # linear selection
+            by_size = select(weights[members], [k - 1, count[i] - k])
             keep[members[by_size[k:-k]]] = False
     return np.flatnonzero(keep)
 
