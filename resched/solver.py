@@ -86,15 +86,17 @@ def solve(
     schedule. On two machines that schedule is within 1e-4 of the optimum, and usually proved
     optimal. On m machines, ``makespan <= min(2m / (m + 1), 5 / 3) * optimum`` however early the
     search is stopped, which is 4/3 on two. Those ratios are for the paper's model; for others see
-    the page on limits. Jobs of length 0 start at time 0, on the machines that have the fewest jobs.
+    the page on limits. Jobs of length 0 start at time 0. Those that may use any machine go to the
+    machines that have the fewest jobs.
 
     Args:
         instance: The jobs.
-        eps: Stop once ``gap <= eps``. On two machines it is a promise that the result has such a gap
-            or is optimal, so 0 asks for the optimum. On more it is a target.
+        eps: Stop once ``gap <= eps``. On two machines, in the paper's model and with no engine, it
+            is a promise that the result has such a gap or is optimal, so 0 asks for the optimum.
+            Otherwise it is a target.
         time_limit: Seconds, in place of the bound on work. When they run out, the best schedule so
-            far comes back with its true gap. A first schedule is always built, in O(n log n) time
-            at worst.
+            far comes back with its true gap. A first schedule is always built, which in the paper's
+            model takes O(n log n) time at worst.
         progress: Called with the gap so far, up to twenty times a second. If it returns true, the
             search ends as if time had run out.
         engine: "cp-sat" goes on from the library's plan and bound with OR-Tools, which the extra
@@ -108,7 +110,8 @@ def solve(
             reach: the exact search would pass the cap on work, or has too many numbers, and the
             approximate one could pass the memory limit. The message names the cause and an `eps`
             that fits. If a perfect split seems within reach, it is sought before the refusal,
-            which can take some seconds.
+            which can take some seconds. Durations of tens of thousands of digits can be refused
+            for memory alone, even with no `eps`.
     """
     began = time.monotonic()
     require_instance(instance, general=True)

@@ -114,6 +114,16 @@ def test_a_promise_out_of_reach_is_refused_unless_time_is_limited():
     assert not schedule.optimal
 
 
+def test_a_time_limit_is_never_refused_for_memory(monkeypatch):
+    for module in ("paper.subset_sum", "two_machines.best_split"):
+        monkeypatch.setattr(f"resched.{module}.MEMORY_LIMIT", 100)
+    rng = random.Random(0)
+    jobs = Instance([k * 10**12 + rng.getrandbits(34) for k in [4] * 14 + [6] * 17])
+    with pytest.raises(InputError, match="too small"):
+        solve(jobs)
+    assert_feasible(solve(jobs, time_limit=5))
+
+
 def test_a_refusal_for_the_cap_on_work_says_so_and_names_an_eps_that_is_kept():
     rng = random.Random(0)
     jobs = Instance([rng.randrange(10**29, 10**30) for _ in range(46)])

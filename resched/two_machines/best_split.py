@@ -256,6 +256,8 @@ def search_two_machines(search: Search, eps: Fraction | None, steps: float) -> N
     if search.makespan > search.goal(promise):
         split.resplit_core(QUICK_KEEP, QUICK_KEEP)
     if search.makespan > search.goal(promise):
-        use_theorem1(split, width_for(split, promise))
+        width = width_for(split, promise)
+        if search.deadline == math.inf or table_steps(split, width) < math.inf:
+            use_theorem1(split, width)  # it may refuse, but never under a time limit
     search.steps = steps
     run_rounds(split, order)
