@@ -208,7 +208,7 @@ Loads: TypeAlias = list[list[int]]  # the durations on each machine
 
 
 def packings(search: Search, machines: int, rng: Random) -> Iterator[int | Loads]:
-    """Raise the bound. Then yield packings below the best makespan for ever, and steps between them."""
+    """Raise the bound. Then yield steps, and packings below the best makespan while a target is left."""
     durations = Counter(filter(None, search.instance.ticks.tolist()))
     unit = choose_unit(search, durations)
     lower = yield from raise_bound(search, durations, machines, unit)

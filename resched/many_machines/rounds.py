@@ -160,12 +160,12 @@ class Portfolio:
     def offer_packing(self, loads: list[list[int]], spend: Spend) -> None:
         """Use each machine's positive durations: as a schedule, or as a start for a draft."""
         jobs, length = self.jobs, max(map(sum, loads), default=0)
-        spend(RECORD_JOB_STEPS * len(jobs))
         machine = assign_packing(jobs.ticks.tolist(), loads, self.rng)
         if len(jobs.group_ticks) == len(jobs):
             self.offer(machine)
         elif length < min(self.packed, self.search.makespan) and can_time(jobs, machine):
             self.packing, self.packed = machine, length
+        spend(RECORD_JOB_STEPS * len(jobs))  # last, so that the end of a turn loses no packing
 
     def by_packing(self, spend: Spend) -> None:
         """Lemma 37."""

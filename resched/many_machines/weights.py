@@ -65,7 +65,7 @@ def knapsack(
 
 
 def whole_weights(proposed: Sequence[float] | Array) -> list[int]:
-    """Weights from 0 to `MAX_WEIGHT`, whatever floats are proposed. One of 1 is the greatest."""
+    """Whole weights, whatever floats are proposed. A proposal of 1 or more becomes `MAX_WEIGHT`."""
     shares = np.clip(np.nan_to_num(np.array(proposed, dtype=float)), 0, 1)
     return (shares * MAX_WEIGHT).astype(np.int64).tolist()
 
