@@ -10,6 +10,7 @@ import heapq
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -94,11 +95,10 @@ def machine_bounds(shop: Shop) -> Iterator[Bound]:
         return
     own = heapq.nlargest(MOST_SETS, work, key=lambda machines: work[machines] // len(machines))
     within = ((sum(ticks for s, ticks in work.items() if s <= each), each) for each in own)
-    best, numbers = Fraction(0), []
-    for guesses in (within, _peeled(work)):
-        for confined, guess in guesses:
-            if Fraction(confined, len(guess)) > best:
-                best, numbers = Fraction(confined, len(guess)), [shop.machines[i] for i in guess]
+    averages = [Fraction(confined, len(guess)) for confined, guess in _peeled(work)]
+    peeled = next(islice(_peeled(work), averages.index(max(averages)), None))  # copies no set
+    confined, guess = max([*within, peeled], key=lambda each: Fraction(each[0], len(each[1])))
+    best, numbers = Fraction(confined, len(guess)), [shop.machines[i] for i in guess]
     names = [shown(shop.instance.machine_name(i)) for i in sorted(numbers)[:4]]
     which = ", ".join(names) + f" and {len(numbers) - 4:,} more" * (len(numbers) > 4)
     yield Bound(best, f"the work that only machine{'s' * (len(numbers) > 1)} {which} can do")

@@ -155,7 +155,7 @@ class IntervalModel:
             self.model.add_cumulative(intervals, [1] * len(intervals), count)
 
     def _add_resources(self) -> Iterator[list[int]]:
-        """State (2), and yield a clique for each resource."""
+        """State (b), and yield a clique for each resource."""
         demands = self.instance.demands
         busy = demands.where(self.instance.ticks[demands.job] > 0)
         exclusive, ample = classify(busy, self.instance.machines)
@@ -186,7 +186,7 @@ class IntervalModel:
         }
 
     def _add_machines(self) -> Iterator[list[int]]:
-        """State (4) and (5), and yield a clique for each machine that is some jobs' only one."""
+        """State (d) and (e), and yield a clique for each machine that is some jobs' only one."""
         choices, roomy = pool_choices(self.instance, self.pools)
         in_pool, in_set = defaultdict(list), defaultdict(list)
         for job in self.starts:

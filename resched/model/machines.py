@@ -74,10 +74,10 @@ def number_sets(
         try:
             if not listed:
                 raise ValueError("it has no eligible machine; for any machine, give None")
-            if listed not in known:
+            if (key := (*listed, *map(type, listed))) not in known:  # 1, 1.0 and True differ
                 mine = tuple(sorted({_number(machine, count, by_name) for machine in listed}))
-                known[listed] = sets.setdefault(mine, len(sets)) if len(mine) < count else -1
+                known[key] = sets.setdefault(mine, len(sets)) if len(mine) < count else -1
         except (ValueError, TypeError) as reason:
             raise InputError(f"{place(job, names, 'eligible')}: {reason}") from None
-        index[job] = known[listed]
+        index[job] = known[key]
     return index, tuple(sets)
