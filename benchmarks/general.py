@@ -180,7 +180,7 @@ def versus(samples: dict[str, list[Case]], seconds: float = 3) -> None:
 
 def public_tables(data: Path) -> dict[str, Callable[[], None]]:
     tests, open_ones = csplib_suites(data), open_shops(data)
-    samples = {"test suites": sample(tests, 1), "open shops": sample(open_ones, 4)}
+    samples = {"test suites": sample(tests, 4), "open shops": sample(open_ones, 4)}
     return {
         "suites": partial(suites, tests),
         "published": partial(published, tests),
