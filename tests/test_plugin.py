@@ -222,7 +222,9 @@ def test_without_the_flag_or_without_workers_the_tests_simply_run(suite):
 @pytest.mark.parametrize(
     ("marker", "flags", "message"),
     [
-        ("gpu=3", "", "test_x.py::test_a needs 3 of 'gpu', whose capacity is 2"),
+        ("'gpu=2'", "", "test_x.py::test_a: the resources marker"),
+        ("'db, cache'", "", "an argument of its own"),
+        ("gpu=0", "", "it got gpu=0"),
         ("['db']", "", "takes names and whole units"),
         ("", "-o resched_capacities=gpu", "'gpu' is not NAME=UNITS"),
         ("", "--resched-chart run.doc", "must end in .png"),
@@ -233,6 +235,18 @@ def test_bad_usage_is_named(suite, marker, flags, message):
     suite.write(f"@mark.resources({marker})\ndef test_a(): pass")
     assert suite.run(f"-n 1 --resched {flags}") == 4
     assert message in suite.output and "Traceback" not in suite.output
+
+
+def test_a_test_that_needs_too_much_fails_alone_unless_it_is_skipped(suite):
+    suite.write(
+        "@mark.resources(gpu=3)\ndef test_a(): pass\n"
+        "@mark.resources(gpu=3)\n@mark.skipif(True, reason='')\ndef test_b(): pass\n"
+        "@mark.resources('GPUs')\ndef test_c(): pass"
+    )
+    assert suite.run("-n 1 --resched") == 1 and [name for name, *_ in suite.log] == ["test_c"]
+    assert "needs 3 of 'gpu', whose capacity is 2" in suite.output
+    assert "1 passed, 1 skipped, 1 error" in suite.output
+    assert "'GPUs' and 'gpu' are two resources" in suite.output
 
 
 def test_a_damaged_file_of_durations_is_named(suite):

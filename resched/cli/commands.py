@@ -16,7 +16,7 @@ from pathlib import Path
 from threading import Event, current_thread, main_thread
 
 from .arguments import READING
-from .terminal import Status, beyond_one_lock, counted, how_read, is_plain, summary
+from .terminal import Status, beyond_one_lock, how_read, is_plain, summary
 from ..io.json_file import json_lines
 from ..io.plan import check_plan
 from ..io.read import read
@@ -24,7 +24,7 @@ from ..io.write import check_target, write
 from ..model.errors import InfeasibleSchedule, InputError, InputWarning
 from ..model.instance import Instance
 from ..model.schedule import Schedule
-from ..model.text import format_gap, format_time, printable
+from ..model.text import counted, format_gap, format_time, printable
 from ..paper.explain import explain
 from ..solver import solve
 
