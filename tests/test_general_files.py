@@ -103,6 +103,10 @@ def test_eligible_machines(saved, cells, machines, names, eligible):
         ("time,eligible\n1,101\n1,102", {}, "--machines"),
         ("time,eligible\n1,yes\n1,no", {}, "--eligible-column"),
         ("time,eligible\n1,A\n1,A B", {}, "line 3: .*--machines"),
+        ("time,eligible\n1,P1\n1,P2\n1,either", {}, 'line 4: "either"'),
+        ("time,eligible\n1,P1\n1,any press", {}, 'line 3: "any press"'),
+        ("time,eligible\n1,Press 1\n1,Press1", {}, "may be .*spell them alike"),
+        ('time,eligible\n1,Press 2\n1,"Press 1, 2"', {}, 'line 3: "2"'),
         ('[{"time": 1, "eligible": []}]', {}, "entry 1: .*no eligible machine"),
     ],
 )
@@ -124,6 +128,10 @@ def test_refusals(saved, content, options, message):
         ("time,lock\n1,gpu", {"capacities": {"gpus": 2}}, "no job needs", ["gpu"]),
         ("time,lock\n1,g\n1,g.", {}, "two resources", ["g", "g."]),
         ("time,lock\n1,g\n1,g=2", {}, "--capacity", ["g", "g=2"]),
+        ("time,lock,copies\n1,g,2\n1,g x2,", {}, 'write "g=2"', ["g", "g x2"]),
+        ("time,lock\n1,g\n1,2 g", {"capacities": {"g": 2}}, 'write "g=2"', ["g", "2 g"]),
+        ("time,mould,operator\n1,a,no", BOTH, "in place of a tick", ["a", "no"]),
+        ("time,lock,eligible\n1,g,P1\n1,g,P2\n1,g,beide", {}, 'line 4: "beide"', ["g"]),
         ("time,lock,machine\n1,g,A", {}, "--eligible-column", ["g"]),
     ],
 )

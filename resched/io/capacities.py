@@ -51,6 +51,20 @@ def with_capacities(table: Table, options: Options) -> Table:
     return table
 
 # %% ../../nbs/io/14_capacities.ipynb #749ce7de
+_COUNT = re.compile(r"^(\d{1,9})(?: ?[x×*])? |[ :(x×*]{1,4}(\d{1,9})[x×]?\)?$", re.I)
+
+
+def _check_counts(name: str, labels: Collection[str], declared: Collection[str]) -> None:
+    """Remark on the first label that is a counted resource with a number, as "gpu x2" is."""
+    for label in labels:
+        match = _COUNT.search(label)
+        if match and label not in declared and (stem := _COUNT.sub("", label, 1)) in declared:
+            units = shown(f"{stem}={match[1] or match[2]}")
+            return warn(
+                f"{name}: {shown(label)} is read as a resource of its own; for units, write {units}"
+            )
+
+
 class Capacities:
     """The capacities that have been stated so far."""
 
@@ -111,6 +125,7 @@ class Capacities:
         labels: dict[str, None] = {}
         for held in filter(None, resources):
             labels.update(dict.fromkeys([held] if isinstance(held, str) else held))
+        _check_counts(name, labels, declared)
         needed = set(map(as_seen, labels))
         if strays := [label for label in declared if label not in needed]:
             known = f"the resources are {listed([*labels])}" if labels else "no job has a resource"

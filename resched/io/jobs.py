@@ -63,9 +63,10 @@ def measure(table: Table, options: Options) -> tuple[Table, tuple[Any, str | Non
     return with_capacities(table, options), (durations, unit)
 
 
-def _heeded(titles: Sequence[str]) -> str:
+def _heeded(table: Table, titles: Sequence[str]) -> str:
     """What to say of some columns that look like rules, but are ignored."""
-    if any(MACHINE_WORD.fullmatch(squash(title)) for title in titles):
+    machines = any(MACHINE_WORD.fullmatch(squash(title)) for title in titles)
+    if machines and "eligible" not in table.columns:
         return "to keep jobs on the machines that a column lists, name it with --eligible-column"
     if any(re.search(CAPACITY_WORD, squash(title)) for title in titles):
         return "for copies of a resource, use --capacity-column or --capacity NAME=K"
@@ -75,7 +76,7 @@ def _heeded(titles: Sequence[str]) -> str:
 def remark_on_columns(table: Table, options: Options) -> None:
     """Warn of the columns that were passed over and may matter."""
     if rules := [title for title in table.ignored if UNSUPPORTED.search(squash(title))]:
-        warn(f"{table.name}: ignoring {listed(rules)}; {_heeded(rules)}")
+        warn(f"{table.name}: ignoring {listed(rules)}; {_heeded(table, rules)}")
     if options.resource_column is not None:
         return
     others = [

@@ -94,7 +94,11 @@ def read_eligible(table: Table, machines: Machines) -> list[tuple[int, ...] | No
     return [*map(known.__getitem__, keys)]
 
 # %% ../../nbs/io/15_machines.ipynb #86245eab
-_NOT_NAMES = re.compile(r"yes|no|true|false|none|null|nan|n/a|[-–—]|\d+ ?[-–.] ?\d+", re.I)
+_NOT_NAMES = re.compile(
+    r"yes|no|true|false|none|null|nan|n/a|[-–—]|\d+( ?[-–.] ?\d+)?|"
+    r"(any|all|both|either|each|every|not|except|only)( .*)?|.* (or|only)( .*)?",
+    re.I,
+)
 
 
 def _natural(name: str) -> list[Any]:
@@ -127,11 +131,21 @@ def _from_column(table: Table, mentioned: dict[str, int], count: int | None) -> 
         if count is None and (0 in numbers or max(numbers) > max(len(numbers), 2)):
             raise refuse(names[-1], f"{listed(names)} do not count the machines from 1")
         return count or max(*numbers, 2)
+    unspaced: dict[str, str] = {}
     for name in names:
         pieces = parts(name, _WEAK_SEPARATORS)
         joined = len(pieces) > 1 and (any(p in mentioned for p in pieces) or "/" in name)
         if joined or _NOT_NAMES.fullmatch(name):
-            raise refuse(name, f"{shown(name)} may not be the name of one machine")
+            doubt = f"{shown(name)} does not look like one machine; list whole names between commas"
+            raise refuse(name, doubt)
+        if (twin := unspaced.setdefault(re.sub(r"[\W_]", "", name.casefold()), name)) != name:
+            raise refuse(name, f"{shown(name)} may be {shown(twin)}; spell them alike")
+    words = [name for name in names if not re.search(r"\d", name)]
+    if words and len(names) - len(words) >= max(len(words), 2):
+        warn(
+            f"{table.place(mentioned[words[0]])}: {shown(words[0])} is read as a machine, though the "
+            "others are numbered; for any machine, leave the cell empty, or confirm it with --machines"
+        )
     if count not in (None, len(names)):
         raise refuse(names[0], f"there are {count} machines, but the jobs name {listed(names)}")
     if count is None and len(names) == 1:

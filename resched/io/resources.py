@@ -22,6 +22,7 @@ Place: TypeAlias = Callable[[str], str]  # where a text first stands
 _JOINER = re.compile(r"[,;|+&/\n]| and ")
 _UNITS = re.compile(r"(.*\S)\s*=\s*([0-9]{1,9})", re.S)
 _NOTHING = "-", "–", "—", "none", "null", "n/a", "nan"
+_TICKS = "yes", "no", "true", "false", "✓", "✔"
 
 
 def parts(text: str, separators: Collection[str]) -> list[str]:
@@ -99,7 +100,7 @@ def check_lists(labels: Collection[str], place: Place) -> None:
 
 
 def check_spellings(labels: Collection[str], place: Place) -> None:
-    """Remark on labels that may be blanks or misspellings."""
+    """Remark on labels that may be blanks, ticks or misspellings."""
     seen: dict[str, str] = {}
     remarks: dict[str, tuple[str, str]] = {}
     for label in labels:
@@ -109,6 +110,9 @@ def check_spellings(labels: Collection[str], place: Place) -> None:
             remarks.setdefault(
                 "none", (label, "is read as a resource; for none, leave the cell empty")
             )
+        if plain in _TICKS:
+            advice = "in place of a tick, write the name of what is held, or leave the cell empty"
+            remarks.setdefault("tick", (label, f"is read as a resource; {advice}"))
         if seen.setdefault(plain, label) != label:
             remarks.setdefault(
                 "twin", (label, f"and {shown(seen[plain])} are read as two resources")
