@@ -7,8 +7,8 @@ __all__ = ['MAX_EXACT_JOBS', 'SURE_EXACT_JOBS', 'MOVES_PER_MACHINE', 'STRIDE_GRO
            'RECORD_JOB_STEPS', 'FIRST_STRIDE_CUT', 'PAIRS_JOB_STEPS', 'TIMED_STEPS', 'TIMED_JOB_STEPS', 'SORT_STEPS',
            'LONG_SORT_STEPS', 'MIN_CUT_GROUPS', 'MIN_SWAP_MACHINES', 'MAX_SWAP_JOBS', 'EXACT_FIT_BITS', 'TINY_GAP',
            'TINY_GAP_CUT', 'ROUND_STEPS', 'ROUND_JOB_STEPS', 'ROUND_GROWTH', 'FEW_EACH', 'VERY_FEW_EACH',
-           'WEIGHTS_SHARE', 'LATE_ROUND', 'SMALL_PROGRAM', 'LARGE_PROGRAM', 'TIMING_SHARE', 'TurnOver', 'take_turn',
-           'Portfolio', 'weights_share', 'search_many_machines']
+           'WEIGHTS_SHARE', 'LATE_ROUND', 'SMALL_PROGRAM', 'LARGE_PROGRAM', 'TIMING_SHARE', 'TIMING_EFFORT', 'TurnOver',
+           'take_turn', 'Portfolio', 'weights_share', 'search_many_machines']
 
 # %% ../../nbs/many_machines/10_rounds.ipynb #6a2d4112
 import math
@@ -205,7 +205,7 @@ FEW_EACH = 8  # jobs a machine, up to which the weights are tried
 VERY_FEW_EACH = 4.5  # and up to which a search among feasible schedules is too slow
 WEIGHTS_SHARE, LATE_ROUND = 32, 7
 SMALL_PROGRAM, LARGE_PROGRAM = 250, 1000  # distinct durations
-TIMING_SHARE = 20  # with very few jobs to a machine
+TIMING_SHARE, TIMING_EFFORT = 20, 4  # with very few jobs to a machine
 
 
 def weights_share(jobs: Instance, machines: int, steps: float) -> int:
@@ -213,10 +213,10 @@ def weights_share(jobs: Instance, machines: int, steps: float) -> int:
     shared = len(jobs.group_ticks) < len(jobs)  # then timing is the harder part
     if len(jobs) > (VERY_FEW_EACH if shared and steps < math.inf else FEW_EACH) * machines:
         return 0
-    kinds = len(np.unique(jobs.ticks))
+    kinds, share = len(np.unique(jobs.ticks)), WEIGHTS_SHARE // (TIMING_EFFORT if shared else 1)
     if kinds <= SMALL_PROGRAM:
-        return WEIGHTS_SHARE
-    return WEIGHTS_SHARE // 2 if kinds <= LARGE_PROGRAM and steps == math.inf else 0
+        return share
+    return share // 2 if kinds <= LARGE_PROGRAM and steps == math.inf else 0
 
 
 def search_many_machines(search: Search, eps: Fraction | None, steps: float) -> None:
@@ -241,6 +241,8 @@ def search_many_machines(search: Search, eps: Fraction | None, steps: float) -> 
     if eps is None and steps < math.inf and search.makespan <= search.goal(TINY_GAP):
         search.steps //= TINY_GAP_CUT  # nobody asked for more, and little is left to gain
     shared, roomy = groups < len(jobs), len(jobs) > VERY_FEW_EACH * m
+    if shared and not roomy and len(jobs) <= MAX_EXACT_JOBS:
+        search.steps *= TIMING_EFFORT
     for turn in count():
         effort = int((ROUND_STEPS + ROUND_JOB_STEPS * len(jobs)) * ROUND_GROWTH**turn)
         take_turn(search, 2 * effort, portfolio.by_pairs)
