@@ -16,6 +16,9 @@ from resched.testing.planning import estimates, make_tasks, plan
 from .measure import public_data, save_table, timed
 
 SECONDS = 16  # the durations are scaled so that this is the average load
+ROUNDS = (
+    2  # of all the runs in turn; the best counts, since start-up on few cores varies by seconds
+)
 
 REPLAY = """import time, pytest
 pytestmark = {marks}
@@ -55,6 +58,11 @@ def run(folder: Path, workers: int, *flags: str) -> float:
     return float(re.findall(r"passed.* in ([\d.]+)s", output)[-1])
 
 
+def planned(folder: Path, workers: int, durations: dict[str, float]) -> float:
+    (folder / ".test_durations").write_text(json.dumps(durations))
+    return run(folder, workers, "--resched")
+
+
 def replay(path: Path, workers: int, locks: bool) -> list[object]:
     recorded, rng = dict(json.loads(path.read_text())), random.Random(0)
     with TemporaryDirectory() as name:
@@ -63,11 +71,12 @@ def replay(path: Path, workers: int, locks: bool) -> list[object]:
         wrong = {test: seconds * 2 ** rng.uniform(-1, 1) for test, seconds in right.items()}
         run(folder, 0, "-k", "test_000.py and test[0]")  # compiles the files
         modes = ["loadgroup"] if locks else ["load", "worksteal"]
-        theirs, mode = min((run(folder, workers, "--dist", mode), mode) for mode in modes)
-        ratios = []
-        for durations in (right, wrong, {}):
-            (folder / ".test_durations").write_text(json.dumps(durations))
-            ratios.append(run(folder, workers, "--resched") / theirs)
+        rivals, ours = [], []
+        for _ in range(ROUNDS):
+            rivals += [(run(folder, workers, "--dist", mode), mode) for mode in modes]
+            ours.append([planned(folder, workers, durations) for durations in (right, wrong, {})])
+    theirs, mode = min(rivals)
+    ratios = [min(times) / theirs for times in zip(*ours)]
     return [path.stem.split("_")[0], workers, locks, mode, theirs, *ratios]
 
 
