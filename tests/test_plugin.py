@@ -16,7 +16,7 @@ from resched.testing.planning import OVERHEAD, estimates
 from resched.testing.scheduler import Scheduler
 
 from .oracles import ROOT
-from .simulated_xdist import simulate
+from .simulated_xdist import Node, simulate
 
 # Each test logs what it held, from before its set-up until after its teardown.
 CONFTEST = """
@@ -304,3 +304,19 @@ def test_a_first_run_starts_the_tests_in_the_order_of_their_collection(saved):
     started = [test for test, *_ in log if test not in waiting]
     assert all(abs(test - place) <= 10 for place, test in enumerate(started))
     assert max(end for *_, end in log) <= sum(seconds) / 5 + 1
+
+
+def test_a_first_run_of_quick_tests_sends_many_at_a_time(saved, monkeypatch):
+    ids, folder, sizes = [f"t.py::t{i}" for i in range(3000)], saved("").parent, []
+    send = Node.send_runtest_some
+
+    def counting(node, tests):
+        sizes.append(len(tests))
+        send(node, tests)
+
+    def make(config):
+        return Scheduler(config, None, folder, {}, {})
+
+    monkeypatch.setattr(Node, "send_runtest_some", counting)
+    log = simulate(make, folder, ids, [({}, [])] * 3000, [0.001] * 3000, 2, {})
+    assert sorted(test for test, *_ in log) == list(range(3000)) and len(sizes) < 600

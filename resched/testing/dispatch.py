@@ -28,6 +28,7 @@ class Lane:
         default_factory=deque
     )  # for each unfinished test
     since: float = 0  # when the first of those began
+    streak: int = 0  # of quick tests; a slow one takes an eighth off it
 
     def add(self, task: Task) -> None:
         if not self.queue or self.queue[-1][0].needs != task.needs:
