@@ -16,9 +16,7 @@ from resched.testing.planning import estimates, make_tasks, plan
 from .measure import public_data, save_table, timed
 
 SECONDS = 16  # the durations are scaled so that this is the average load
-ROUNDS = (
-    2  # of all the runs in turn; the best counts, since start-up on few cores varies by seconds
-)
+ROUNDS = 2  # the best counts, since start-up on few cores varies by seconds
 
 REPLAY = """import time, pytest
 pytestmark = {marks}

@@ -20,10 +20,8 @@ from .planning import Marks, estimates, first_run, make_tasks, plan
 
 # %% ../../nbs/testing/07_scheduler.ipynb #6f06762e
 AHEAD_SECONDS, MOST_AHEAD, WELL_AHEAD = 0.03, 32, 4
-QUICK_SECONDS, STREAK = (
-    0.005,
-    16,
-)  # on a first run, a streak of STREAK allows one test ahead
+QUICK_SECONDS = 0.005
+STREAK = 16  # on a first run, a streak this long allows one test ahead
 
 
 class Scheduler(WorkStealingScheduling):
