@@ -1,7 +1,11 @@
-"""Schedule jobs that share exclusive resources on identical machines, with a proved gap."""
+"""Schedule jobs that share exclusive resources on identical machines, with a proved gap.
+
+PYTEST_DONT_REWRITE: without this word, pytest warns if a plugin's package is imported before it.
+"""
 
 __version__ = "0.1.0"
 
+import sys
 from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
@@ -86,4 +90,7 @@ def _submodule(package: str, name: str) -> object:
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+    # Tools such as freezegun fetch every name that is listed here. In a test run that has loaded
+    # nothing but the plugin, they must not import the library that way.
+    only_plugin = f"{__name__}.testing.plugin" in sys.modules and "model" not in globals()
+    return sorted({*globals(), *(() if only_plugin else __all__)})

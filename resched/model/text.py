@@ -13,13 +13,13 @@ from decimal import ROUND_CEILING, Context, Decimal
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
 from .bidi import escape_bidi
 
 # %% ../../nbs/model/14_text.ipynb #3e204e4b
 def format_time(value: Any) -> str:
     """A number in digits that read back as the same number."""
+    import numpy as np  # not above, since the pytest plugin needs only the words of this module
+
     if isinstance(value, Fraction):
         top, bottom = format_time(value.numerator), format_time(value.denominator)
         return top if bottom == "1" else f"{top}/{bottom}"
@@ -31,6 +31,8 @@ def format_time(value: Any) -> str:
 
 def format_times(values: Any) -> list[str]:
     """`format_time` of each number in an array, quickly."""
+    import numpy as np
+
     if values.dtype.kind in "iu":
         return [*map(str, values.tolist())]
     if values.dtype.kind == "f":
