@@ -1,9 +1,10 @@
-"""The pytest plugin beside xdist, on two real suites' durations replayed as sleeps."""
+"""The pytest plugin beside xdist, on durations that are replayed as sleeps."""
 
 import json
 import os
 import random
 import re
+import shutil
 import subprocess
 import sys
 from functools import partial
@@ -11,18 +12,24 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from resched.testing.dispatch import Dispatcher
-from resched.testing.planning import estimates, make_tasks, plan
+from resched.testing.free_order import FreeDispatcher
+from resched.testing.tasks import Suite, Traits, estimates
 
 from .measure import public_data, save_table, timed
 
 SECONDS = 16  # the durations are scaled so that this is the average load
-ROUNDS = 2  # the best counts, since start-up on few cores varies by seconds
+RUNS = 3  # in a row, of a suite that starts with no timings
+FREE = "--resched-order", "free"
 
 REPLAY = """import time, pytest
 pytestmark = {marks}
 @pytest.mark.parametrize("seconds", {seconds}, ids=range({count}))
 def test(seconds):
     time.sleep(seconds)
+"""
+FIXTURE = """@pytest.fixture(scope="{}", params={}, autouse=True)
+def costly():
+    time.sleep(1)
 """
 
 
@@ -50,15 +57,17 @@ def run(folder: Path, workers: int, *flags: str) -> float:
     """The seconds that pytest reports, start-up and collection included."""
     env = os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
     env |= {"PINNED": "1"} if "loadgroup" in flags else {}
-    plugins = "-p", "xdist.plugin", "-p", "resched.testing.plugin", "-p", "no:cacheprovider"
+    env.pop("PYTHONDONTWRITEBYTECODE", None)
+    plugins = "-p", "xdist.plugin", "-p", "resched.testing.plugin"
     command = [sys.executable, "-m", "pytest", "-q", *plugins, "-n", str(workers), *flags]
     output = subprocess.check_output(command, cwd=folder, env=env, text=True)
     return float(re.findall(r"passed.* in ([\d.]+)s", output)[-1])
 
 
-def planned(folder: Path, workers: int, durations: dict[str, float]) -> float:
+def planned(folder: Path, workers: int, durations: dict[str, float], *flags: str) -> float:
+    shutil.rmtree(folder / ".pytest_cache", ignore_errors=True)
     (folder / ".test_durations").write_text(json.dumps(durations))
-    return run(folder, workers, "--resched")
+    return run(folder, workers, "--resched", *flags)
 
 
 def replay(path: Path, workers: int, locks: bool) -> list[object]:
@@ -68,14 +77,51 @@ def replay(path: Path, workers: int, locks: bool) -> list[object]:
         right = write_suite(folder, recorded, SECONDS * workers / sum(recorded.values()), locks)
         wrong = {test: seconds * 2 ** rng.uniform(-1, 1) for test, seconds in right.items()}
         run(folder, 0, "-k", "test_000.py and test[0]")  # compiles the files
-        modes = ["loadgroup"] if locks else ["load", "worksteal"]
-        rivals, ours = [], []
-        for _ in range(ROUNDS):
-            rivals += [(run(folder, workers, "--dist", mode), mode) for mode in modes]
-            ours.append([planned(folder, workers, durations) for durations in (right, wrong, {})])
-    theirs, mode = min(rivals)
-    ratios = [min(times) / theirs for times in zip(*ours)]
-    return [path.stem.split("_")[0], workers, locks, mode, theirs, *ratios]
+        theirs = run(folder, workers, "--dist", "loadgroup" if locks else "load")
+        ours = [planned(folder, workers, d, *f) for f in ((), FREE) for d in (right, wrong, {})]
+    return [path.stem.split("_")[0], workers, locks, theirs, *(time / theirs for time in ours)]
+
+
+def in_a_row(what: str, files: int, tests: int, seconds: list[float], fixture: str) -> list[object]:
+    """A made-up suite on 4 workers, whose tests each take one of these times."""
+    rng = random.Random(0)
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        recorded = {f"{k}::{i}": rng.choice(seconds) for k in range(files) for i in range(tests)}
+        write_suite(folder, recorded, 1, locks=False)
+        (folder / "conftest.py").write_text("import time, pytest\n" + fixture)
+        theirs = min(run(folder, 4) for _ in range(2))
+        return [what, theirs, *(run(folder, 4, "--resched") / theirs for _ in range(RUNS))]
+
+
+def fixtures() -> None:
+    mixed = [0.01] * 8 + [0.05, 0.3]
+    cases = [
+        (
+            "24 modules of 12 tests, 1 s each to set up",
+            24,
+            12,
+            mixed,
+            FIXTURE.format("module", None),
+        ),
+        (
+            "3 modules of 200 tests, 1 s each to set up",
+            3,
+            200,
+            mixed,
+            FIXTURE.format("module", None),
+        ),
+        (
+            "50 tests for 5 parameters, 1 s each to set up",
+            1,
+            50,
+            mixed,
+            FIXTURE.format("session", "range(5)"),
+        ),
+        ("10,000 tests that do nothing", 100, 100, [0.0], ""),
+    ]
+    header = "suite", "xdist's seconds", *(f"run {run + 1}" for run in range(RUNS))
+    save_table("plugin_fixtures", header, [in_a_row(*case) for case in cases])
 
 
 def planning(n: int = 50_000) -> None:
@@ -84,18 +130,24 @@ def planning(n: int = 50_000) -> None:
     ids = [f"test_{i // 50}.py::test_{i}" for i in range(n)]
     known = {test: rng.lognormvariate(-3, 1.5) for test in ids if rng.random() < 0.95}
 
-    def work(marks: list[tuple[dict[str, int], list[str]]]) -> Dispatcher:
-        return Dispatcher(plan(make_tasks(range(n), marks, estimates(ids, known)), 16, {}), {})
+    costs = {f"rows|{k}|": rng.lognormvariate(-1, 1) for k in range(n // 50)}
+
+    def work(kind: type, traits: list[Traits]) -> object:
+        return kind(Suite(traits, estimates(ids, known), costs, {}, workers=16))
 
     for most in (0, 1, 3):
-        held = [rng.sample(range(200), rng.randint(0, most)) for _ in range(n // 50)]
-        marks = [({f"r{k}": 1 for k in held[i // 50]}, []) for i in range(n)]
-        rows.append((n, most, timed(partial(work, marks))[0]))
-    save_table("plugin_planning", ("tests", "most locks a file, of 200", "seconds"), rows)
+        held = [rng.sample(range(200), rng.randint(0, most)) for _ in costs]
+        files = [Traits({f"r{k}": 1 for k in some}, (), [key]) for some, key in zip(held, costs)]
+        traits = [files[i // 50] for i in range(n)]
+        times = [timed(partial(work, kind, traits))[0] for kind in (Dispatcher, FreeDispatcher)]
+        rows.append((n, most, *times))
+    header = "tests", "most locks a file, of 200", "seconds, in order", "in the free order"
+    save_table("plugin_planning", header, rows)
 
 
 def main() -> None:
     planning()
+    fixtures()
     if data := public_data():
         kashgari, hypha = (
             next(data.glob(f"test_durations/{name}*.json")) for name in ("kashgari", "hypha")
@@ -107,6 +159,6 @@ def main() -> None:
             (hypha, 8, True),
             (hypha, 16, False),
         ]
-        header = "suite", "workers", "locks", "xdist's mode", "its seconds"
-        ratios = "ours, right timings", "wrong timings", "no timings"
+        header = "suite", "workers", "locks", "xdist's seconds"
+        ratios = "right timings", "wrong", "none", "free order: right", "free: wrong", "free: none"
         save_table("plugin", (*header, *ratios), [replay(*case) for case in cases])

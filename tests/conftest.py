@@ -7,6 +7,8 @@ from hypothesis import HealthCheck, settings
 
 from resched.cli.main import main
 
+from .real_pytest import Suite
+
 matplotlib.use("agg")
 settings.register_profile(
     "seeded",
@@ -37,6 +39,11 @@ def saved(tmp_path_factory):
         return folder / name
 
     return save
+
+
+@pytest.fixture
+def suite(tmp_path):
+    return Suite(tmp_path)
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""The pytest plugin: real pytest processes, and its scheduler on a made-up clock."""
+"""The pytest plugin in real pytest processes: outcomes, locks and bad usage."""
 
 import json
 import os
@@ -9,33 +9,7 @@ import time
 from xml.etree import ElementTree
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
-from resched.testing.planning import OVERHEAD, estimates
-from resched.testing.scheduler import Scheduler
-
-from .oracles import ROOT
-from .simulated_xdist import Node, simulate
-
-# Each test logs what it held, from before its set-up until after its teardown.
-CONFTEST = """
-import json, os, time, pytest
-
-@pytest.fixture(autouse=True)
-def log(request):
-    start = time.time()
-    time.sleep(0.01)
-    yield
-    time.sleep(0.01)
-    needs = {}
-    for mark in request.node.iter_markers("resources"):
-        needs |= dict.fromkeys(mark.args, 1) | mark.kwargs
-    entry = [request.node.name, os.environ.get("PYTEST_XDIST_WORKER"), start, time.time(), needs]
-    with open(f"{os.getpid()}.log", "a") as file:
-        print(json.dumps(entry), file=file)
-"""
-HEAD = "import os, time, pytest\nmark = pytest.mark\n"
 LOCKED = """
 @mark.parametrize("i", [*range(6), *(pytest.param(i, marks=mark.resources("b")) for i in range(6, 12))])
 @mark.resources("a")
@@ -50,64 +24,6 @@ class TestB:
 @mark.resources("gpu")
 def test_c(i): time.sleep(0.04)
 """
-CAPACITIES = {"gpu": 2}
-
-
-class Suite:
-    def __init__(self, folder):
-        self.folder = folder
-        (folder / "conftest.py").write_text(CONFTEST)
-        (folder / "pytest.ini").write_text("[pytest]\nresched_capacities =\n  gpu = 2\n")
-
-    def write(self, text, name="test_x.py"):
-        (self.folder / name).write_text(HEAD + text)
-
-    def start(self, arguments):
-        for old in self.folder.glob("*.log"):
-            old.unlink()
-        (scratch := self.folder / "scratch").mkdir(exist_ok=True)
-        env = {k: v for k, v in os.environ.items() if not k.startswith("PYTEST_")}
-        env |= {
-            "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
-            "PYTHONPATH": str(ROOT),
-            "TMPDIR": str(scratch),
-        }
-        plugins = "-p xdist.plugin -p resched.testing.plugin --strict-markers -W error"
-        return subprocess.Popen(
-            [sys.executable, "-m", "pytest", *plugins.split(), *arguments.split()], cwd=self.folder,
-            env=env, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, start_new_session=True,
-        )  # fmt: skip
-
-    def run(self, arguments):
-        with self.start(arguments) as child:
-            try:
-                self.output = child.communicate(timeout=120)[0]
-            finally:
-                child.kill()
-        return child.returncode
-
-    @property
-    def log(self):
-        lines = [
-            line for path in self.folder.glob("*.log") for line in path.read_text().splitlines()
-        ]
-        return sorted(map(json.loads, lines), key=lambda entry: entry[2])
-
-    @property
-    def overdrawn(self):
-        log = self.log
-        return {
-            name
-            for _, _, now, _, needs in log
-            for name in needs
-            if sum(held.get(name, 0) for *_, start, end, held in log if start <= now < end)
-            > CAPACITIES.get(name, 1)
-        }
-
-
-@pytest.fixture
-def suite(tmp_path):
-    return Suite(tmp_path)
 
 
 def test_locks_hold_with_missing_learned_and_wrong_timings(suite):
@@ -129,14 +45,13 @@ def test_locks_hold_with_missing_learned_and_wrong_timings(suite):
 
 def test_the_locks_hold_when_the_scheduler_knows_nothing_of_them(suite):
     suite.write(LOCKED)
-    blind = """
-from resched.testing import scheduler
-make = scheduler.make_tasks
-scheduler.make_tasks = lambda tests, marks, seconds: make(tests, [({}, [])] * len(marks), seconds)
-"""
-    (suite.folder / "conftest.py").write_text(CONFTEST + blind)
+    suite.configure(
+        "from xdist.scheduler import LoadScheduling\n"
+        "def pytest_xdist_make_scheduler(config, log): return LoadScheduling(config, log)"
+    )
     assert suite.run("-n 4 --resched") == 0 and len(suite.log) == 36 and not suite.overdrawn
     assert len({worker for name, worker, *_ in suite.log if name.startswith("test_a")}) > 1
+    assert "has its own scheduler" in suite.output
 
 
 def test_a_crash_frees_its_locks(suite):
@@ -228,6 +143,7 @@ def test_without_the_flag_or_without_workers_the_tests_simply_run(suite):
         ("['db']", "", "takes names and whole units"),
         ("", "-o resched_capacities=gpu", "'gpu' is not NAME=UNITS"),
         ("", "--resched-chart run.doc", "must end in .png"),
+        ("", "-o resched_marker=a-b", "cannot name a marker"),
         ("", "--dist each", "runs each test once"),
     ],
 )
@@ -254,69 +170,25 @@ def test_a_damaged_file_of_durations_is_named(suite):
     assert suite.run("--resched") == 4 and "'a' has the duration 'slow'" in suite.output
 
 
-def test_a_new_test_is_taken_to_be_like_its_neighbours():
-    known = {"a.py::f[1]": 8, "a.py::g": 2, "a.py::h": 4, "b.py::f": 1, "b.py::g": 1}
-    guesses = estimates(["a.py::f[2]", "a.py::new", "c.py::f"], known)
-    assert guesses == [seconds + OVERHEAD for seconds in (8, 4, 2)]
+def test_a_suites_own_marker_is_left_alone_once_ours_is_renamed(suite):
+    suite.write('@mark.resources(["a.csv"], copy=True)\n@mark.locks(gpu=3)\ndef test_a(): pass')
+    (suite.folder / "conftest.py").unlink()
+    assert suite.run("-n 1 --resched -o markers=locks") == 4 and "resched_marker" in suite.output
+    assert suite.run("-n 1 --resched -o markers=resources -o resched_marker=locks") == 1
+    assert "needs 3 of 'gpu'" in suite.output
 
 
-@settings(max_examples=150)
-@given(st.randoms(use_true_random=True), st.integers(1, 40), st.integers(1, 5))
-def test_each_test_runs_once_whatever_the_timings_and_crashes(saved, rng, n, workers):
-    ids, folder = [f"t.py::t{i}" for i in range(n)], saved("").parent
-    needs = [{}, {}, {"a": 1}, {"a": 1, "b": 1}, {"gpu": 1}, {"gpu": 2, "b": 1}]
-    marks = [(rng.choice(needs), rng.choice([[], [], [], ["x"], ["y"]])) for _ in ids]
-    seconds = [rng.choice([0.001, 0.3, 2]) for _ in ids]
-    known = {test: rng.choice([0, 0.3, 2]) for test in ids if rng.random() < 0.7}
-    crashes = rng.sample(range(n), min(n, rng.choice([0, 0, 1, 3])))
-
-    def make(config):
-        return Scheduler(config, None, folder, known, CAPACITIES)
-
-    log = simulate(make, folder, ids, marks, seconds, workers, CAPACITIES, crashes)
-    assert sorted(test for test, *_ in log) == list(range(n))
-    for tie in "xy":
-        assert len({worker for test, worker, *_ in log if marks[test][1] == [tie]}) <= 1 + len(
-            crashes
-        )
+def test_freezing_the_clock_does_not_import_the_library(suite):
+    suite.write(
+        "import sys, freezegun\ndef test_a():\n    with freezegun.freeze_time('2020-02-02'): pass\n"
+        "    assert 'numpy' not in sys.modules"
+    )
+    assert [suite.run(flags) for flags in ("", "-n 1 --resched")] == [0, 0], suite.output
 
 
-@pytest.mark.parametrize(("known", "longest"), [(True, 8), (False, 15)])
-def test_a_long_test_goes_first_and_an_idle_worker_takes_work(saved, known, longest):
-    ids, seconds, folder = [f"t.py::t{i}" for i in range(9)], [1] * 8 + [8], saved("").parent
-    timings = dict(zip(ids, seconds if known else [100] + [1] * 8))
-
-    def make(config):
-        return Scheduler(config, None, folder, timings, {})
-
-    log = simulate(make, folder, ids, [({}, [])] * 9, seconds, 2, {})
-    assert max(end for *_, end in log) <= longest
-
-
-def test_a_first_run_starts_the_tests_in_the_order_of_their_collection(saved):
-    ids, seconds, folder = [f"t.py::t{i}" for i in range(60)], [9] * 4 + [1] * 56, saved("").parent
-
-    def make(config):
-        return Scheduler(config, None, folder, {}, {})
-
-    log = simulate(make, folder, ids, [({}, [])] * 60, seconds, 5, {})
-    waiting = {5, 6, 7, 8}  # each was sent to a worker together with a long test
-    started = [test for test, *_ in log if test not in waiting]
-    assert all(abs(test - place) <= 10 for place, test in enumerate(started))
-    assert max(end for *_, end in log) <= sum(seconds) / 5 + 1
-
-
-def test_a_first_run_of_quick_tests_sends_many_at_a_time(saved, monkeypatch):
-    ids, folder, sizes = [f"t.py::t{i}" for i in range(3000)], saved("").parent, []
-    send = Node.send_runtest_some
-
-    def counting(node, tests):
-        sizes.append(len(tests))
-        send(node, tests)
-
-    def make(config):
-        return Scheduler(config, None, folder, {}, {})
-
-    monkeypatch.setattr(Node, "send_runtest_some", counting)
-    log = simulate(make, folder, ids, [({}, [])] * 3000, [0.001] * 3000, 2, {})
-    assert sorted(test for test, *_ in log) == list(range(3000)) and len(sizes) < 600
+def test_the_package_may_be_imported_before_pytest_starts(tmp_path):
+    (tmp_path / "test_a.py").write_text("def test_a(resched_units): pass")
+    code = "import sys, pytest, resched; sys.exit(pytest.main(['-W', 'error']))"
+    env = {name: value for name, value in os.environ.items() if not name.startswith("PYTEST_")}
+    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, env=env, capture_output=True)
+    assert done.returncode == 0, done
