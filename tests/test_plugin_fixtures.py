@@ -172,6 +172,28 @@ def test_what_could_deadlock_is_refused_and_the_advice_mends_it(suite, modules, 
     assert suite.run("-n 2 --resched") == 0, suite.output
 
 
+def test_holding_follows_pytests_rules_for_scopes_and_overrides(suite):
+    suite.configure(f"""{HOLDS}
+from xdist.scheduler import LoadScheduling
+def pytest_xdist_make_scheduler(config, log): return LoadScheduling(config, log)
+@pytest.fixture
+@holds("db")
+def db():
+    os.mkdir("db"); yield; os.rmdir("db")
+@pytest.fixture
+def link(db): pass
+""")
+    wide = "@mark.parametrize('db', [1], indirect=True, scope='module')\n"
+    suite.write(wide + "@mark.parametrize('i', range(6))\ndef test_a(db, i): time.sleep(0.06)")
+    suite.write(
+        "@mark.parametrize('db', [0])\ndef test_b(db): pass\n"
+        "@mark.parametrize('db', [0], indirect=True)\ndef test_c(db): pass\n"
+        "class TestD:\n @pytest.fixture\n def db(self, link): pass\n def test_d(self, db): pass",
+        "test_y.py",
+    )
+    assert suite.run("-n 2 --resched") == 0, suite.output
+
+
 def test_a_fixture_that_holds_cannot_be_fetched_late(suite):
     suite.write(
         f"{HOLDS}@pytest.fixture(scope='module')\n@holds('db')\ndef rows(): pass\n"

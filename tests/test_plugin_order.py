@@ -109,6 +109,15 @@ def test_a_group_stays_whole_when_a_crashed_test_is_rerun(suite, order):
     assert [f"test_a[{i}]" for i in range(3)] in group and len(suite.log) == 11
 
 
+def test_a_crash_is_rerun_after_an_earlier_one_that_left_nothing_to_do(suite):
+    suite.write(
+        "def test_a(): os._exit(1)\n@mark.flaky(reruns=1)\ndef test_b():\n"
+        "    if not os.path.exists('died'): open('died', 'w').close(); time.sleep(2); os._exit(1)"
+    )
+    assert suite.run("-n 2 --resched -p pytest_rerunfailures -W default") == 1
+    assert "1 failed, 1 passed, 1 rerun" in suite.output
+
+
 def test_loadscope_keeps_classes_and_not_files(suite):
     suite.write(
         "".join(f"class Test{c}:\n def test_{c}1(s): pass\n def test_{c}2(s): pass\n" for c in "AB")

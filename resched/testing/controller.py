@@ -16,7 +16,7 @@ from typing import Any
 import pytest
 
 from .history import FIXTURES_KEY, TESTS_KEY, Run, cached, file_durations
-from .marks import Marks, read_capacities
+from .marks import IDLING, Marks, read_capacities
 from .report import check_chart, report_lines
 from .stopwatch import Stopwatch
 from .tasks import Suite, Traits
@@ -57,6 +57,16 @@ class Controller:
     @pytest.hookimpl(optionalhook=True)
     def pytest_xdist_node_collection_finished(self, node: Any) -> None:
         self.collected.append(node.gateway.id)
+        if self.folder and not self.scheduler:
+            (self.folder / IDLING).touch()
+            session: Any = self.config.pluginmanager.get_plugin("dsession")
+            feeding = [getattr(session.sched, name) for name in ("schedule", "mark_test_complete")]
+            own = any(not method.__module__.startswith("xdist.") for method in feeding)
+            if own and any(traits.lasting for traits in self.traits()):
+                raise pytest.UsageError(
+                    "this could deadlock: a fixture holds a lock beyond its test, and the suite's own "
+                    "scheduler might leave its worker idle; let it use the methods of one of xdist's"
+                )
 
     def read_traits(self) -> list[Traits]:
         from resched.testing.scheduler import read_traits

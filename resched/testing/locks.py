@@ -13,7 +13,7 @@ from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import AcquireReturnProxy, FileLock, Timeout
 
 # %% ../../nbs/testing/03_locks.ipynb #8700bf78
 POLL_SECONDS = 0.004
@@ -50,14 +50,20 @@ class Claims:
         claims = self.folder / sha256(ascii(name).encode()).hexdigest()[:32]
         claims.mkdir(exist_ok=True)
         capacity = self.capacities.get(name, 1)
-        with FileLock(claims.with_suffix(".gate")).acquire(poll_interval=POLL_SECONDS):
+        with self.lock(FileLock(claims.with_suffix(".gate"))):
             while not (free := lowest_free(self.taken(claims), capacity, units)):
                 self.sleep(POLL_SECONDS)
             self.held[name] = {
                 r: FileLock(claims / f"{r.start}-{r.stop}-{self.worker}") for r in free
             }
             for claim in self.held[name].values():
-                claim.acquire(poll_interval=POLL_SECONDS)
+                self.lock(claim)
+
+    def lock(self, file: FileLock) -> AcquireReturnProxy:
+        while True:
+            with suppress(Timeout):
+                return file.acquire(blocking=False)
+            self.sleep(POLL_SECONDS)
 
     def taken(self, claims: Path) -> list[range]:
         locked = (name for name in os.listdir(claims) if _is_locked(claims / name))

@@ -70,7 +70,7 @@ class Scheduler(WorkStealingScheduling):
         else:
             most = math.inf if option.maxschedchunk is None else option.maxschedchunk
             self.dispatcher = Dispatcher(suite, option.dist == "load", most)
-        self.vacant = [*self.dispatcher.lanes]
+        self.vacant = self.dispatcher.lanes[::-1]
         self.pending.clear()
 
     def meet(self, test: int, seconds: float, costs: Mapping[str, float]) -> None:
@@ -115,7 +115,8 @@ class Scheduler(WorkStealingScheduling):
         new = [node for node in ready if node not in self.lane_of and not node.shutting_down]
         for node in new[len(self.vacant) :]:
             node.shutdown()
-        hired = {node: self.vacant.pop(0) for node in new[: len(self.vacant)]}
+        # The latest first: xdist replaces no worker that crashed when nothing was left to send.
+        hired = {node: self.vacant.pop() for node in new[: len(self.vacant)]}
         self.lane_of |= hired
         for least in (1, 2):  # every worker has its first test before any has a second
             for node in hired:

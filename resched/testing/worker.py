@@ -15,7 +15,7 @@ import pytest
 
 from .lock_order import LockOrder
 from .locks import Claims
-from .marks import Marks, Node, holds_of, key_of, read_capacities, ties_of
+from .marks import IDLING, Marks, Node, holds_of, key_of, read_capacities, ties_of
 from .stopwatch import Stopwatch
 
 # %% ../../nbs/testing/05_worker.ipynb #20116f40
@@ -32,7 +32,7 @@ class Worker:
         self.claims = Claims(self.folder, self.capacities, self.name)
         self.order = LockOrder([], self.marks, self.capacities)
         self.entered: set[Node] = set()  # the nodes whose lasting locks are held
-        self.taken_at = 0.0
+        self.keep_until = 0.0
         self.stopwatch = Stopwatch(self.marks)
         config.pluginmanager.register(self.stopwatch)
 
@@ -67,7 +67,9 @@ class Worker:
         needs = self.order.needs.get(item, {})
         for name in sorted(needs.keys() - self.claims.held, key=self.order.rank.__getitem__):
             self.claims.acquire(name, needs[name])
-            self.taken_at = self.stopwatch.clock()
+            self.keep_until = self.stopwatch.clock() + MOMENT * (
+                not (self.folder / IDLING).exists()
+            )
         if node := self.order.enters.get(item):
             self.entered.update(self.order.lasting.keys() & node.listchain())
 
@@ -75,10 +77,7 @@ class Worker:
         self.entered.intersection_update(nextitem.listchain() if nextitem else ())
         kept = {name for node in self.entered for name in self.order.lasting[node]}
         needs = self.order.needs.get(item, {})
-        if (
-            needs == self.order.needs.get(nextitem)
-            and self.stopwatch.clock() < self.taken_at + MOMENT
-        ):
+        if needs == self.order.needs.get(nextitem) and self.stopwatch.clock() < self.keep_until:
             kept.update(needs)
         self.claims.keep_only(kept)
 
