@@ -10,13 +10,15 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
+from .moved import Moved
+
 if TYPE_CHECKING:
     from .earlier.five_thirds import five_thirds
     from .earlier.group_technology import group_technology
     from .earlier.max_load import max_load
     from .earlier.one_split import one_split
+    from .io.plans.write import write
     from .io.read import read
-    from .io.write import write
     from .model.errors import InfeasibleSchedule, InputError, InputWarning
     from .model.instance import Instance
     from .model.schedule import Schedule
@@ -50,6 +52,8 @@ __all__ = [
     "write",
 ]
 
+sys.meta_path.append(Moved())
+
 # A name is imported at its first use, so that the command can start without numpy.
 _HOMES = {
     "InfeasibleSchedule": "model.errors",
@@ -70,7 +74,7 @@ _HOMES = {
     "solve": "solver",
     "subset_sum": "paper.subset_sum",
     "verify": "model.verify",
-    "write": "io.write",
+    "write": "io.plans.write",
 }
 
 if not TYPE_CHECKING:  # a type checker would take any misspelt name for one of these

@@ -23,7 +23,7 @@ from resched import (
     write,
 )
 from resched.cli.main import main
-from resched.io.plan import check_plan
+from resched.io.plans.check import check_plan
 
 BOTH = {"resource_column": ["mould", "operator"]}
 

@@ -70,7 +70,7 @@ def test_a_small_file_needs_little_memory(source):
 
 
 def test_a_stream_past_the_limit_is_refused(monkeypatch, saved):
-    monkeypatch.setattr("resched.io.source.MAX_BYTES", 6)
+    monkeypatch.setattr("resched.io.files.source.MAX_BYTES", 6)
     with open(saved("1\n2\n3\n")) as exact, open(saved("1\n2\n33\n", "more.csv")) as more:
         monkeypatch.setattr("sys.stdin", exact)
         assert len(read("-")) == 3

@@ -92,11 +92,18 @@ MAY_IMPORT = {part: SOLVERS[:i] for i, part in enumerate(SOLVERS)} | {
 
 @pytest.mark.parametrize("part", MAY_IMPORT)
 def test_a_part_imports_only_those_before_it(part):
-    code = "".join(path.read_text("utf-8") for path in ROOT.glob(f"resched/{part}/*.py"))
-    assert code and {*re.findall(r"from (?:\.\.|resched\.)(\w+)", code)} <= {
+    code = "".join(path.read_text("utf-8") for path in ROOT.glob(f"nbs/{part}/**/*.ipynb"))
+    cells = re.findall(r'"#\| exports?\\n",(.*?)\n   \]', code, re.S)
+    assert cells and {*re.findall(r"from resched\.(\w+)", "".join(cells))} <= {
         part,
         *MAY_IMPORT[part],
     }
+
+
+@pytest.mark.parametrize(("folder", "later"), [("files", "columns|plans"), ("columns", "plans")])
+def test_data_passes_through_io_in_one_direction(folder, later):
+    code = "".join(contents(ROOT / "nbs/io" / folder, "*.ipynb").values())
+    assert code and not re.findall(rf"resched\.io\.(?:{later})", code)
 
 
 def test_the_map_of_the_paper_names_real_functions_and_tests():

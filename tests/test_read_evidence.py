@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from resched import InputError, InputWarning, Instance, read, solve, write
 from resched.cli.main import main
-from resched.io.plan import check_plan
+from resched.io.plans.check import check_plan
 
 
 def lengths(jobs):

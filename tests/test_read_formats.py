@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from resched import InputError, InputWarning, Instance, fptas, read, write
-from resched.io.plan import check_plan
+from resched.io.plans.check import check_plan
 
 from .test_xlsx import workbook
 

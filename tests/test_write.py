@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from openpyxl import load_workbook
 
 from resched import InfeasibleSchedule, InputError, InputWarning, Instance, fptas, read, write
-from resched.io.plan import check_plan
+from resched.io.plans.check import check_plan
 
 TABLES = ["csv", "tsv", "xlsx", "json"]
 NAMES = ["=1+1", "'=x", "-5", "@a", "007", "#N/A", 'a "b" ,c', "x\ny", "_x0041_\x07", "模具", "NA"]

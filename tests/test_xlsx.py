@@ -15,9 +15,10 @@ from hypothesis import strategies as st
 from openpyxl import Workbook, load_workbook
 
 from resched import InputError, InputWarning, Instance, fptas, read
-from resched.io.headers import DURATION, JOB, RESOURCE, Role
-from resched.io.plan import check_plan
-from resched.io.xlsx_file import read_xlsx, write_xlsx
+from resched.io.files.titles import DURATION, JOB, RESOURCE, Role
+from resched.io.files.xlsx.file import read_xlsx
+from resched.io.plans.check import check_plan
+from resched.io.plans.xlsx_plan import write_xlsx
 
 SHEET = "xl/worksheets/sheet1.xml"
 HEADER = ["job", "duration", "resource"]
@@ -73,7 +74,7 @@ def test_a_bad_cell_names_its_sheet_and_row(saved, row, message):
 
 
 def test_a_workbook_that_unpacks_past_the_limit(saved, monkeypatch):
-    monkeypatch.setattr("resched.io.xlsx_file.MAX_BYTES", 10**6)
+    monkeypatch.setattr("resched.io.files.xlsx.file.MAX_BYTES", 10**6)
     with zipfile.ZipFile(path := saved(workbook(S=[["time"], [1]]), "a.xlsx"), "a", 8) as archive:
         archive.writestr("padding", bytes(10**6))
     with pytest.raises(InputError, match="unpacked"):

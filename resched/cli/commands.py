@@ -17,10 +17,10 @@ from threading import Event, current_thread, main_thread
 
 from .arguments import READING
 from .terminal import Status, beyond_one_lock, how_read, is_plain, summary
-from ..io.json_file import json_lines
-from ..io.plan import check_plan
+from ..io.plans.check import check_plan
+from ..io.plans.json_plan import json_lines
+from ..io.plans.write import check_target, write
 from ..io.read import read
-from ..io.write import check_target, write
 from ..model.errors import InfeasibleSchedule, InputError, InputWarning
 from ..model.instance import Instance
 from ..model.schedule import Schedule

@@ -16,7 +16,7 @@ from typing import Self
 
 import numpy as np
 
-from ..io.headers import kind_of, listed
+from ..io.files.titles import kind_of, listed
 from ..model.errors import shown
 from ..model.instance import Instance
 from ..model.provenance import Reading

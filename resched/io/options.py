@@ -9,7 +9,9 @@ __all__ = ['Options']
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from resched.io.headers import (
+from .files.numbers import Style, unit_named
+from .files.table import as_units
+from resched.io.files.titles import (
     CAPACITY,
     DURATION,
     ELIGIBLE,
@@ -20,8 +22,6 @@ from resched.io.headers import (
     UNIT,
     Role,
 )
-from .numbers import Style, unit_named
-from .table import as_units
 from ..model.demands import MAX_UNITS
 from ..model.errors import InputError, shown
 

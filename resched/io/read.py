@@ -11,12 +11,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from .formats import read_table
-from .frames import is_frame, read_frame
-from .jobs import build_instance
+from .columns.jobs import build_instance
+from .files.formats import read_table
+from .files.frames import is_frame, read_frame
+from .files.source import FilePath, path_text
+from .files.table import Table, UnknownFormat
 from .options import Options
-from .source import FilePath, path_text
-from .table import Table, UnknownFormat
 from ..model.errors import InputError, shown, warn
 from ..model.instance import Instance
 from ..model.text import printable

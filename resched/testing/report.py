@@ -56,7 +56,7 @@ def _capacities(needs: Iterable[Iterable[str]], suite: Suite | None) -> dict[str
 # %% ../../nbs/testing/16_report.ipynb #6d859efa
 def check_chart(path: Path) -> Path:
     """Refuse a chart that could not be written, before any test runs."""
-    from resched.io.write import InputError, check_target
+    from resched.io.plans.write import InputError, check_target
 
     try:
         if path.suffix.lower() not in (".png", ".svg", ".pdf"):
