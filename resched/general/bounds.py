@@ -37,7 +37,11 @@ def paper_bound(instance: Instance) -> Bound:
     group = int(instance.group_ticks.argmax())
     jobs = np.flatnonzero((instance.group == group) & (instance.ticks > 0))
     if len(jobs) > 1:
-        return Bound(Fraction(heaviest(instance)), f"the {shown(instance.labels[group])} lock")
+        label, demands = instance.labels[group], None if instance.plain else instance.demands
+        cause = (
+            demands.called(demands.labels.index(label)) if demands else f"the {shown(label)} lock"
+        )
+        return Bound(Fraction(heaviest(instance)), cause)
     return Bound(Fraction(heaviest(instance)), f"the longest job, {shown(instance.name(jobs[0]))}")
 
 # %% ../../nbs/general/02_bounds.ipynb #fec98b5e
@@ -56,9 +60,7 @@ def resource_bounds(shop: Shop) -> Iterator[Bound]:
         range(len(work)),
         key=lambda k: Fraction(work[k], capacity[k]) if capacity[k] > 1 else work[k],
     )
-    label, copies = shown(demands.labels[k]), demands.capacity[k]
-    cause = f"the {label} lock" if copies == 1 else f"the {copies:,} units of {label}"
-    yield Bound(Fraction(work[k], max(capacity[k], 1)), cause)
+    yield Bound(Fraction(work[k], max(capacity[k], 1)), demands.called(k))
 
 # %% ../../nbs/general/02_bounds.ipynb #237c33bd
 MOST_SETS = 200  # that are each compared with all others
@@ -77,12 +79,15 @@ def _peeled(work: dict[frozenset[int], int]) -> Iterator[tuple[int, set[int]]]:
         if (dropped := heapq.heappop(heap)[1]) in remaining:
             yield confined, remaining
             remaining.remove(dropped)
+            changed: set[int] = set()
             for machines in sets_with[dropped]:
                 if ticks := left.pop(machines, 0):
                     confined -= ticks
+                    changed |= machines
                     for machine in machines:
                         tied[machine] -= ticks
-                        heapq.heappush(heap, (tied[machine], machine))
+            for machine in changed:
+                heapq.heappush(heap, (tied[machine], machine))
 
 
 def machine_bounds(shop: Shop) -> Iterator[Bound]:

@@ -127,7 +127,7 @@ def most_work_first(shop: Shop) -> list[int]:
     sizes = np.array([*map(len, instance.machine_sets)], dtype=float)
     share = np.where(
         shop.exclusive[demands.resource], 1, demands.units / demands.capacity[demands.resource]
-    )
+    ).astype(float)
     job = np.concatenate([demands.job, restricted])
     line = np.concatenate([demands.resource, len(demands.labels) + index[restricted]])
     work = length[job] * np.concatenate([share, 1 / sizes[index[restricted]]])

@@ -6,7 +6,7 @@
 __all__ = ['Shop', 'as_shop']
 
 # %% ../../nbs/general/01_problem.ipynb #a03dbd2e
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -66,7 +66,7 @@ def as_shop(instance: Instance) -> Shop:
     exclusive, ample = classify(demands, instance.machines)
     kept = demands.where(~ample[demands.resource])
     job = (np.cumsum(takes_time) - 1)[kept.job]
-    demands = Demands(kept.labels, kept.capacity, job, kept.resource, kept.units)
+    demands = replace(kept, job=job)
     machines = _machines_by_demand(instance)
     place = {machine: i for i, machine in enumerate(machines)} if instance.machine_sets else {}
     sets = [*(tuple(sorted(map(place.__getitem__, each))) for each in instance.machine_sets), None]

@@ -48,7 +48,9 @@ def brute_force(instance: Instance) -> Schedule:
 
 # %% ../../nbs/model/05_brute_force.ipynb #701f3cce
 def _general(instance: Instance) -> Schedule:
-    p, needs, capacity = instance.ticks.tolist(), instance.needs, instance.capacities
+    p, demands = instance.ticks.tolist(), instance.demands
+    entries = [*zip(demands.resource.tolist(), demands.units.tolist())]
+    needs, capacity = [*map(dict, demands.by_job(entries, len(p)))], demands.capacity.tolist()
     named = {machine for machines in instance.machine_sets for machine in machines}
     spare = [i for i in range(min(instance.machines, len(named) + len(p))) if i not in named]
     allowed = [machines or [*named, *spare] for machines in instance.eligible]

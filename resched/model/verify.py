@@ -90,7 +90,7 @@ def faults(schedule: Schedule) -> Iterator[str]:
     def run(job: int) -> str:
         return f"{shown(instance.name(job))} ({format_time(start[job])} to {format_time(end[job])})"
 
-    m = instance.machines
+    m = schedule.machines
     for j in np.flatnonzero((machine < 0) | (machine >= m) | (machine % 1 != 0)).tolist():
         yield f"job {run(j)} is on machine {machine.item(j) + 1}; the machines are 1 to {m}"
 
@@ -117,9 +117,10 @@ def faults(schedule: Schedule) -> Iterator[str]:
     demands = demands.where(((instance.durations > 0) & (start < end))[demands.job])
     for k, now, entries in overdrafts(demands, start, end):
         jobs = ", ".join(map(run, demands.job[entries[:8]])) + ", ..." * (len(entries) > 8)
+        held = demands.text(k, demands.units[entries].sum())
         yield (
             f"resource {shown(demands.labels[k])} is overdrawn at time {format_time(now)}: jobs {jobs} "
-            f"hold {demands.units[entries].sum():,} units, and it has {demands.capacity[k]:,}"
+            f"hold {held}{' units' * held[-1].isdigit()}, and it has {demands.text(k)}"
         )
 
 

@@ -86,7 +86,8 @@ def _loads(instance: Instance) -> Array:
     """For each resource, the share of all work that it holds, over its capacity."""
     demands = instance.demands
     shares = (instance.ticks[demands.job] / max(instance.total, 1)).astype(float)
-    return sum_by(demands.resource, shares * demands.units, len(demands.labels)) / demands.capacity
+    held = (demands.units / demands.capacity[demands.resource]).astype(float)
+    return sum_by(demands.resource, shares * held, len(demands.labels))
 
 
 def _busiest(instance: Instance, count: int) -> Array:
@@ -94,8 +95,9 @@ def _busiest(instance: Instance, count: int) -> Array:
 
 
 def _resource_name(instance: Instance, k: int) -> str:
-    capacity = instance.demands.capacity[k]
-    return printable(instance.demands.labels[k], 24) + f" (×{capacity:,})" * bool(capacity > 1)
+    capacity = instance.demands.text(k)
+    suffix = f" ({'×' * capacity[-1].isdigit()}{capacity})" if capacity != "1" else ""
+    return printable(instance.demands.labels[k], 24) + suffix
 
 
 def _legend(ax: Axes, instance: Instance, hatched: bool) -> None:
@@ -145,7 +147,7 @@ def _frame(ax: Axes, schedule: Schedule) -> None:
 
 
 def _machine_lanes(schedule: Schedule) -> int:
-    return min(schedule.instance.machines, max(int(schedule.machine.max(initial=0)) + 1, 12))
+    return min(schedule.machines, max(int(schedule.machine.max(initial=0)) + 1, 12))
 
 
 def _machine_name(instance: Instance, machine: int) -> str:
@@ -198,8 +200,9 @@ def _draw_use(ax: Axes, schedule: Schedule, k: int, lane: int) -> None:
     """How many units of resource k are in use over time, within a frame for its capacity."""
     demands = schedule.instance.demands
     users = demands.where(demands.resource == k)
+    shares = (users.units / demands.capacity[k]).astype(float)
     times, moment = np.unique(np.concatenate(_spans(schedule, users.job)), return_inverse=True)
-    use = np.cumsum(np.bincount(moment, np.concatenate([users.units, -users.units])))
+    use = np.cumsum(np.bincount(moment, np.concatenate([shares, -shares])))
     if len(times) > SLICES:  # keep the peak of each slice
         firsts = np.unique(times // (times[-1] / SLICES), return_index=True)[1]
         times, use = (
@@ -208,7 +211,7 @@ def _draw_use(ax: Axes, schedule: Schedule, k: int, lane: int) -> None:
         )
     q, foot = len(demands.labels), lane + BAR / 2
     ax.fill_between(
-        times, foot, foot - BAR * use / demands.capacity[k], step="post", linewidth=0,
+        times, foot, foot - BAR * use, step="post", linewidth=0,
         facecolor=COLOURS[shades(np.array(k), q)], edgecolor=HATCH_COLOUR,
         hatch=HATCHES[int(patterns(np.array(k), q))],
     )  # fmt: skip
