@@ -15,7 +15,8 @@ from hypothesis import strategies as st
 from openpyxl import Workbook, load_workbook
 
 from resched import InputError, InputWarning, Instance, fptas, read
-from resched.io.files.titles import DURATION, JOB, RESOURCE, Role
+from resched.io.columns.roles import DURATION, JOB, RESOURCE
+from resched.io.files.titles import Role
 from resched.io.files.xlsx.file import read_xlsx
 from resched.io.plans.check import check_plan
 from resched.io.plans.xlsx_plan import write_xlsx

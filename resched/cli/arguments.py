@@ -20,13 +20,17 @@ from typing import Any
 from .. import __version__
 
 # %% ../../nbs/cli/02_arguments.ipynb #0fcdf654
-def machines(text: str) -> int | list[str]:
-    """A count, or names with commas between them."""
+def machines(text: str) -> int | str | list[str]:
+    """A count, names with commas between them, or "unlimited"."""
+    if text.strip().lower() == "unlimited":
+        return "unlimited"
     if re.fullmatch(r"\s*[-+]?\d+\s*", text):
         return int(text)
     names = [name.strip() for name in text.removesuffix(",").split(",")]
     if "," not in text or not all(names):
-        raise ArgumentTypeError(f"give a whole number, or names such as A,B,C, not {text!r}")
+        raise ArgumentTypeError(
+            f"give a whole number, names such as A,B,C, or unlimited, not {text!r}"
+        )
     return names
 
 
@@ -34,10 +38,12 @@ class AddCapacity(Action):
     """Collects each NAME=K in a dict."""
 
     def __call__(self, parser: ArgumentParser, options: Namespace, text: Any, *_: Any) -> None:
-        match = re.fullmatch(r"\s*(.*\S)\s*=\s*([0-9]{1,18})\s*", text, re.S)
+        match = re.fullmatch(r"\s*(.*\S)\s*=\s*([0-9.]{1,40} ?[a-zA-Z]{0,5})\s*", text, re.S)
         if not match:
-            raise ArgumentError(self, f"give a name and a whole number, as in gpu=2, not {text!r}")
-        label, units = match[1], int(match[2])
+            raise ArgumentError(
+                self, f"give a name and an amount, as in gpu=2 or mem=64G, not {text!r}"
+            )
+        label, units = match[1], int(match[2]) if match[2].isdigit() else match[2]
         options.capacities = stated = options.capacities or {}
         if stated.setdefault(label, units) != units:
             raise ArgumentError(self, f"{label!r} is given both {stated[label]} and {units}")
@@ -48,7 +54,7 @@ READING: dict[str, dict[str, Any]] = {
     "machines": {
         "metavar": "M",
         "type": machines,
-        "help": "how many machines, or their names as A,B,C (default: the file's, or 2)",
+        "help": "how many machines, their names as A,B,C, or unlimited (default: the file's, or 2)",
     },
     "job_column": {"metavar": "TITLE", "help": "the column of job names"},
     "duration_column": {"metavar": "TITLE", "help": "the column of durations"},
@@ -72,12 +78,15 @@ READING: dict[str, dict[str, Any]] = {
     "capacities": {
         "metavar": "NAME=K",
         "action": AddCapacity,
-        "help": "there are K of this resource (default: the file's, or 1); may be repeated",
+        "help": "there is K of this resource, such as 8 or 64G; a column NAME has the jobs' amounts; "
+        "may be repeated",
     },
     "capacity_column": {"metavar": "TITLE", "help": 'the column of capacities, or "" for none'},
     "eligible_column": {
         "metavar": "TITLE",
-        "help": 'the column of the machines that each job may use, or "" for none',
+        "action": "append",
+        "help": 'the column of the machines that each job may use, or "" for none; '
+        "repeat it for columns of ticks",
     },
     "sheet": {"metavar": "NAME", "help": "a workbook's sheet, by name or by number from 1"},
     "encoding": {"metavar": "NAME", "help": "for text that is not UTF-8, UTF-16 or Windows-1252"},
@@ -95,6 +104,7 @@ EXAMPLES = {
         "jobs.csv -o plan.xlsx -o plan.png",
         "orders.xlsx --sheet March --machines 4 --time-limit 10",
         "orders.csv --resource-column mould --resource-column operator --capacity cup=2",
+        "sacct.txt --machines unlimited --capacity AllocCPUS=64 --capacity ReqMem=256G",
         r"report.xml --resource-pattern 'orders_db|users_db' --json",
     ],
     "verify": ["jobs.csv plan.xlsx --machines 2"],

@@ -115,7 +115,7 @@ def _verify(options: Namespace, status: Status) -> Iterable[str]:
     status.text = f"checking {options.schedule}"
     choices = options.encoding, options.decimal, options.job_column, options.total_rows
     plan = check_plan(jobs, options.schedule, *choices)
-    sizes = f"{counted(len(jobs), 'job')} on {counted(plan.instance.machines, 'machine')}"
+    sizes = f"{counted(len(jobs), 'job')} on {counted(plan.machines, 'machine')}"
     return [
         f"feasible: {sizes}, makespan {format_time(plan.makespan)} {jobs.unit or ''}".strip(),
         "\n",

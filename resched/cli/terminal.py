@@ -16,8 +16,9 @@ from typing import Self
 
 import numpy as np
 
-from ..io.files.titles import kind_of, listed
-from ..model.errors import shown
+from ..io.files.titles import kind_of
+from ..model.amounts import amount_text
+from ..model.errors import listed, shown
 from ..model.instance import Instance
 from ..model.provenance import Reading
 from ..model.schedule import COLUMNS, Schedule, table_rows
@@ -32,7 +33,11 @@ def _layout(reading: Reading) -> str:
     if not reading.columns:
         return f" as {reading.format}"
     sheet = f", sheet {shown(reading.sheet)}" if reading.sheet else ""
-    uses = {"quantity": "multiplied by quantity", "eligible": "eligible machines"}
+    uses = {
+        "quantity": "multiplied by quantity",
+        "eligible": "eligible machines",
+        "ticks": "machine",
+    }
     kinds = ((kind_of(role), title) for role, title in reading.columns.items())
     used = (f"{uses.get(kind, kind)} {shown(title)}" for kind, title in kinds)
     return f"{sheet}: {', '.join(used)}"
@@ -72,7 +77,9 @@ def beyond_one_lock(jobs: Instance) -> list[str]:
     """A line each for named machines, capacities, and jobs that need more than one lock."""
     lines = [f"machines     {listed(jobs.machine_names)}"] if jobs.machine_names else []
     if not jobs.plain:
-        copies = [f"{label}={units}" for label, units in jobs.capacities.items() if units != 1]
+        copies = [
+            f"{k}={amount_text(amount)}" for k, amount in jobs.capacities.items() if amount != 1
+        ]
         if copies:
             lines.append(f"capacities   {listed(copies)}")
         if several := int((np.bincount(jobs.demands.job) > 1).sum()):
@@ -86,7 +93,11 @@ def summary(schedule: Schedule) -> str:
     """The figures of a plan and its rows, or the two ends of a long one."""
     jobs = schedule.instance
     unit = f" {jobs.unit}" if jobs.unit else ""
-    sizes = (len(jobs), "job"), (len(jobs.demands.labels), "resource"), (jobs.machines, "machine")
+    sizes = (
+        (len(jobs), "job"),
+        (len(jobs.demands.labels), "resource"),
+        (schedule.machines, "machine"),
+    )
     cause = f", set by {printable(schedule.bound_set_by, 200)}" if schedule.bound_set_by else ""
     verdict = "optimal" + ", up to the rounding of floats" * bool(schedule.gap)
     if not schedule.optimal:
@@ -99,6 +110,9 @@ def summary(schedule: Schedule) -> str:
         f"makespan     {format_time(schedule.makespan)}{unit}",
         f"lower bound  {format_time(schedule.lower_bound)}{unit}{cause}",
         f"gap          {format_gap(schedule.gap)} ({verdict})",
+        *["machines     unlimited"] * jobs.unlimited,
+        *["machines     2 is only the default; set it with --machines"]
+        * (not jobs.machines_stated),
         *beyond_one_lock(jobs),
         *how_read(jobs.provenance.readings),
     ]

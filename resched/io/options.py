@@ -7,23 +7,14 @@ __all__ = ['Options']
 
 # %% ../../nbs/io/02_options.ipynb #5b56083c
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 from .files.numbers import Style, unit_named
-from .files.table import as_units
-from resched.io.files.titles import (
-    CAPACITY,
-    DURATION,
-    ELIGIBLE,
-    JOB,
-    QUANTITY,
-    RESOURCE,
-    SLURM_ID,
-    UNIT,
-    Role,
-)
-from ..model.demands import MAX_UNITS
+from ..model.amounts import WHAT_AMOUNT, as_amount
 from ..model.errors import InputError, shown
+from ..model.machines import UNLIMITED, check_machines
 
 # %% ../../nbs/io/02_options.ipynb #22d50164
 _MARKS = {None: None, ".": ".", ",": ",", "point": ".", "comma": ","}
@@ -33,16 +24,16 @@ _MARKS = {None: None, ".": ".", ",": ",", "point": ".", "comma": ","}
 class Options:
     """The keywords of `read`. `None` leaves a choice to the reader."""
 
-    machines: int | Sequence[str] | None = None
+    machines: int | str | Sequence[str] | None = None
     job_column: str | None = None
     duration_column: str | None = None
     quantity_column: str | None = None
     resource_column: str | Sequence[str] | None = None
     resource_pattern: str | None = None
     resource_separator: str | None = None
-    capacities: Mapping[str, int] | None = None
+    capacities: Mapping[str, Any] | None = None
     capacity_column: str | None = None
-    eligible_column: str | None = None
+    eligible_column: str | Sequence[str] | None = None
     sheet: str | int | None = None
     encoding: str | None = None
     decimal: str | None = None
@@ -54,7 +45,9 @@ class Options:
         for keyword, value in vars(self).items():
             if keyword.endswith("_rows") and value not in (None, "skip", "keep"):
                 raise InputError(f'{keyword} must be "skip" or "keep", not {shown(value)}')
-            several = keyword == "resource_column" and isinstance(value, list | tuple)
+            several = keyword in ("resource_column", "eligible_column") and isinstance(
+                value, list | tuple
+            )
             is_text = keyword.endswith(("_column", "_separator", "encoding")) and value is not None
             if is_text and not all(
                 isinstance(each, str) for each in (value if several else [value])
@@ -63,10 +56,9 @@ class Options:
         if not isinstance(self.capacities, Mapping | None):
             raise InputError(f"capacities must be a dict, not {shown(self.capacities)}")
         for label, units in (self.capacities or {}).items():
-            if as_units(str(units)) is None or isinstance(units, str):
+            if as_amount(units) is None:
                 raise InputError(
-                    f"the capacity of {shown(label)} must be a whole number from 0 to "
-                    f"{MAX_UNITS:,}, not {shown(units)}"
+                    f"the capacity of {shown(label)} must be {WHAT_AMOUNT}, not {shown(units)}"
                 )
         if not isinstance(self.decimal, str | None) or self.decimal not in _MARKS:
             raise InputError(f'decimal must be "point" or "comma", not {shown(self.decimal)}')
@@ -78,22 +70,10 @@ class Options:
         """How numbers are written, as far as the user has said."""
         return Style(unit_named(self.unit), _MARKS[self.decimal])
 
-    def _resource_columns(self) -> dict[Role, str | None]:
-        if isinstance(self.resource_column, str | None):
-            return {RESOURCE: self.resource_column}
-        first, *others = dict.fromkeys(filter(None, self.resource_column)) or [""]
-        more = {replace(RESOURCE, name=f"resource {n}"): title for n, title in enumerate(others, 2)}
-        return {RESOURCE: first, **more}
-
-    @property
-    def roles(self) -> list[Role]:
-        """The columns to look for in a table of jobs."""
-        chosen = {
-            DURATION: self.duration_column or None,
-            JOB: self.job_column,
-            QUANTITY: self.quantity_column,
-            **self._resource_columns(),
-            CAPACITY: self.capacity_column,
-            ELIGIBLE: self.eligible_column,
-        }
-        return [*(replace(role, chosen=title) for role, title in chosen.items()), UNIT, SLURM_ID]
+    @cached_property
+    def machine_names(self) -> dict[str, None]:
+        """Those that the user has given."""
+        counted = self.machines is None or (
+            isinstance(self.machines, str) and self.machines == UNLIMITED
+        )
+        return {} if counted else dict.fromkeys(check_machines(self.machines)[1] or ())

@@ -12,10 +12,12 @@ from pathlib import Path
 from typing import Any
 
 from .columns.jobs import build_instance
+from .columns.roles import roles_for
 from .files.formats import read_table
 from .files.frames import is_frame, read_frame
 from .files.source import FilePath, path_text
 from .files.table import Table, UnknownFormat
+from .files.titles import Role
 from .options import Options
 from ..model.errors import InputError, shown, warn
 from ..model.instance import Instance
@@ -32,9 +34,13 @@ def files_of(path: FilePath) -> list[FilePath]:
 
 def _tables(sources: list[Any], options: Options, paths: dict[str, None]) -> Iterator[Table]:
     """A table for each file or frame. The files' real paths are added to `paths`."""
+
+    def wanted(declared: Sequence[str]) -> list[Role]:
+        return roles_for(options, declared)
+
     for source in sources:
         if is_frame(source):
-            yield read_frame(source, options.roles)
+            yield read_frame(source, wanted(()))
             continue
         files, strays = files_of(source), []
         for file in files:
@@ -44,7 +50,7 @@ def _tables(sources: list[Any], options: Options, paths: dict[str, None]) -> Ite
                     continue
                 paths[real] = None
             try:
-                yield read_table(file, options.roles, options)
+                yield read_table(file, wanted, options)
             except UnknownFormat:
                 if file is source:
                     raise
@@ -60,16 +66,16 @@ def _tables(sources: list[Any], options: Options, paths: dict[str, None]) -> Ite
 def read(
     source: Any = None,
     *,
-    machines: int | Sequence[str] | None = None,
+    machines: int | str | Sequence[str] | None = None,
     job_column: str | None = None,
     duration_column: str | None = None,
     quantity_column: str | None = None,
     resource_column: str | Sequence[str] | None = None,
     resource_pattern: str | None = None,
     resource_separator: str | None = None,
-    capacities: Mapping[str, int] | None = None,
+    capacities: Mapping[str, Any] | None = None,
     capacity_column: str | None = None,
-    eligible_column: str | None = None,
+    eligible_column: str | Sequence[str] | None = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -86,8 +92,8 @@ def read(
     Args:
         source: A file, "-" for standard input, a folder of JUnit reports, a pandas or polars
             DataFrame, a pyarrow table, or a list of any of these.
-        machines: How many machines, or a list of their names. The default is what the file states,
-            or else the machines in its column of eligible ones, or else 2.
+        machines: How many machines, a list of their names, or "unlimited". The default is what the
+            file states, or else the machines in its column of eligible ones, or else 2.
         job_column: The title of the column of names, if it is not a usual one.
         duration_column: The same for durations.
         quantity_column: The column by which to multiply the durations; "" for none.
@@ -95,10 +101,11 @@ def read(
         resource_pattern: A regular expression that finds a job's resources in its name: for each
             match, the first group that captures something, or else the whole match.
         resource_separator: What stands between the labels in a cell; "" if each cell is one label.
-        capacities: ``{label: units}``, which overrides the file. The flag is ``--capacity NAME=K``.
+        capacities: ``{label: amount}``, such as 8 or "256G", which overrides the file. A column with
+            that label as its title holds each job's amount. The flag is ``--capacity NAME=K``.
         capacity_column: The column that says how many there are of a row's resource; "" for none.
         eligible_column: The column of the machines that a job may use, by name or by number
-            from 1; "" for none.
+            from 1, or a list of columns of ticks, one for each machine; "" for none.
         sheet: The name of a workbook's sheet, or its number from 1.
         encoding: For text that is not UTF-8, UTF-16 or Windows-1252.
         decimal: "point" or "comma", where the numbers do not settle it.
@@ -110,7 +117,11 @@ def read(
     Raises:
         InputError: A file is wrong, ambiguous or past a limit. The message names the place.
     """
-    options = Options(**{k: v for k, v in locals().items() if k not in ("source", "path")})
+    options = Options(
+        machines, job_column, duration_column, quantity_column, resource_column, resource_pattern,
+        resource_separator, capacities, capacity_column, eligible_column, sheet, encoding, decimal,
+        unit, total_rows, hidden_rows,
+    )  # fmt: skip
     if source is not None and path is not None:
         raise InputError("give either source or path, not both")
     source = path if source is None else source

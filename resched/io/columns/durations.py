@@ -12,18 +12,12 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from .roles import QUANTITY
 from ..files.numbers import SECONDS, Exact, Style, parse_column, scaled, unit_named
 from ..files.table import Table
-from resched.io.files.titles import (
-    QUANTITY,
-    candidates,
-    is_per_piece,
-    listed,
-    squash,
-    stem_and_unit,
-)
+from ..files.titles import candidates, is_per_piece, squash, stem_and_unit
 from ..options import Options
-from ...model.errors import InputError, shown, warn
+from ...model.errors import InputError, listed, shown, warn
 
 # %% ../../../nbs/io/columns/05_durations.ipynb #23e66b22
 def with_unit(table: Table) -> Table:

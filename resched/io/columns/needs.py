@@ -8,34 +8,31 @@ __all__ = ['Entries', 'Column', 'read_needs']
 # %% ../../../nbs/io/columns/08_needs.ipynb #05a2fd8e
 import re
 from collections.abc import Collection, Sequence
-from itertools import combinations
+from itertools import chain, combinations
 from typing import Any, TypeAlias
 
-from .capacities import Capacities
+from .capacities import Capacities, read_amounts, unit_of_bare
+from .passed_over import is_amount
 from resched.io.columns.resources import (
-    Needs,
-    check_lists,
-    check_spellings,
+    check_labels,
     find_separators,
     from_names,
     needs_in,
+    with_lists,
+    with_named_amounts,
 )
-from ..files.table import Listed, Table
-from ..files.titles import RESOURCE_WORD, series, words
+from .roles import RESOURCE_WORD
+from ..files.table import Listed, Table, keys_of
+from ..files.titles import series, squash, words
 from ..options import Options
-from ...model.errors import InputError, shown, warn
+from ...model.amounts import WHAT_AMOUNT, Size, amount_text, as_amount
+from ...model.errors import InputError, flag, shown, warn
+from ...model.instance import briefly
 from ...model.text import as_seen
 
 # %% ../../../nbs/io/columns/08_needs.ipynb #02ebdf91
-Entries: TypeAlias = Sequence[tuple[str, int]]  # labels with their units
+Entries: TypeAlias = Sequence[tuple[str, Any]]  # labels with their amounts
 Column: TypeAlias = dict[Any, Entries]  # what each distinct cell means
-
-
-def _keys(cells: list[str]) -> list[Any]:
-    """The cells, with each list's entries in place of its text."""
-    if Listed not in set(map(type, cells)):
-        return cells
-    return [cell.entries if isinstance(cell, Listed) else cell for cell in cells]
 
 
 def _meanings(
@@ -49,25 +46,32 @@ def _meanings(
     counted = bool(separators) or (separator is None and bool(table.roles("capacity")))
     spelling: dict[str, str] = {}
 
-    def meaning(key: Any) -> Entries:
-        entries = needs_in(key, separators, counted, declared) if key in texts else key
-        return [(spelling.setdefault(as_seen(label), label), units) for label, units in entries]
-
-    columns = {role: {key: meaning(key) for key in column} for role, column in distinct.items()}
     origin: dict[str, tuple[str, Any]] = {}  # the column and cell where each label first stands
-    for role, column in columns.items():
-        for key, entries in column.items():
-            for label, _ in entries:
-                origin.setdefault(label, (role, key))
 
-    def place(label: str) -> str:
-        role, key = origin[label]
-        return table.place(keys[role].index(key))
+    def place(role: str, key: Any) -> str:
+        column = f", column {shown(table.titles[role])}" if role in table.titles else ""
+        return table.place(keys[role].index(key)) + column * (len(keys) > 1)
 
-    if separator is None:
-        typed = {label: None for label, (_, key) in origin.items() if key in texts}
-        check_lists({label: None for label in typed if label not in declared}, place)
-    check_spellings(origin, place)
+    def meaning(role: str, key: Any) -> Entries:
+        entries = []
+        for label, text in (
+            needs_in(key, separators, counted, declared) if isinstance(key, str) else key
+        ):
+            if (amount := 1 if text == "1" else as_amount(text)) is None:
+                fault = f"the units of {shown(label)} must be {WHAT_AMOUNT}, not {shown(text)}"
+                raise InputError(f"{place(role, key)}: {fault}")
+            entries.append((label := spelling.setdefault(as_seen(label), label), amount))
+            origin.setdefault(label, (role, key))
+        return entries
+
+    columns = {
+        role: {key: meaning(role, key) for key in column} for role, column in distinct.items()
+    }
+    unsettled = (
+        label for label, (_, key) in origin.items() if isinstance(key, str) and separator is None
+    )
+    typed = {label: None for label in unsettled if label not in declared}
+    check_labels(origin, typed, lambda label: place(*origin[label]))
     return columns
 
 # %% ../../../nbs/io/columns/08_needs.ipynb #db09db76
@@ -104,26 +108,23 @@ def _titled(title: str, label: str) -> str:
     return re.sub(r"[\W_]*\d+$", "", title) + " " + label
 
 # %% ../../../nbs/io/columns/08_needs.ipynb #c92e2341
-def _merged(entries: Entries, capacities: Capacities) -> Needs:
+def _merged(entries: Entries, capacities: Capacities) -> Any:
     """Raises ValueError with the reason if a job cannot have these."""
-    needs: Needs = {}
-    for label, units in entries:
-        if units > (capacity := capacities.of(label)):
+    needs = {}
+    for label, amount in entries:
+        if amount > (capacity := capacities.of(label)):
+            text = amount_text(amount)
             raise ValueError(
-                f"needs {units:,} of {shown(label)}, whose capacity is {capacity:,}; say how many "
-                f"there are with --capacity {shown(f'{label}={units}')}"
+                f"needs {text} of {shown(label)}, whose capacity is {amount_text(capacity)}; say how "
+                f"much there is, as in {flag('capacity', f'{label}={text}')}"
             )
-        if label in needs and capacity > 1:
+        if label in needs and capacity != 1:
             raise ValueError(
                 f"names {shown(label)} twice; name it once, as {shown(f'{label}=2')} for two units"
             )
-        if units:
-            needs[label] = units
-    return needs
-
-
-def _briefly(needs: Needs) -> Needs | str | None:
-    return needs if sum(needs.values()) > 1 else next(iter(needs), None)
+        if amount:
+            needs[label] = amount
+    return briefly(needs)
 
 
 def _by_row(
@@ -132,7 +133,7 @@ def _by_row(
     keys: dict[str, list[Any]],
     columns: dict[str, Column],
     capacities: Capacities,
-) -> list[Needs | str | None]:
+) -> list[Any]:
     rows, held = [*zip(*keys.values())], {}
     for row in dict.fromkeys(rows):
         cells = dict(zip(columns, row))
@@ -140,7 +141,7 @@ def _by_row(
         entries = [entry for role, key in cells.items() for entry in columns[role][key]]
         entries += [(label, 1) for label in matched if label not in dict(entries)]
         try:
-            held[row] = _briefly(_merged(entries, capacities))
+            held[row] = _merged(entries, capacities)
         except ValueError as reason:
             job = rows.index(row)
             name = shown(names[job]) if names else job + 1
@@ -151,29 +152,59 @@ def _by_row(
 def _are_plain(table: Table, cells: list[str]) -> bool:
     """Is each cell one label as it stands? Most files are so, and this is the quick way to read them."""
     labels = dict.fromkeys(filter(None, cells))
-    if re.search("[;|\n,=]", "".join(labels)) or Listed in set(map(type, cells)):
+    if re.search(r"[;|\n,=\[{(]", "".join(labels)) or Listed in set(map(type, cells)):
         return False
     if len(set(map(as_seen, labels))) < len(labels):
         return False
-    for check in (check_lists, check_spellings):
-        check(labels, lambda label: table.place(cells.index(label)))
+    check_labels(labels, labels, lambda label: table.place(cells.index(label)))
     return True
 
 
+def _check_counts(table: Table, role: str) -> None:
+    title, cells = table.titles.get(role, ""), table.columns[role][:1000]
+    digits = squash(title).endswith("s") and all(re.fullmatch(r"\d?", cell) for cell in cells)
+    if any(cells) and (digits or is_amount(title, cells)):
+        warn(
+            f"{table.name}: {shown(title)} is read as the resource's name, but looks like a count; "
+            f"to limit its sum to K, use {flag('capacity', title + '=K')}"
+        )
+
+
+def _in_bytes(table: Table, role: str, column: Column, capacities: Capacities) -> Column:
+    """A column whose bare numbers are sizes, where their capacity is one."""
+    bare: dict[str, list[Any]] = {}
+    for label, amount in chain.from_iterable(column.values()):
+        if isinstance(capacities.of(label), Size) and not isinstance(amount, Size):
+            bare.setdefault(label, []).append(amount)
+    title = table.titles[role] if role.startswith("amount") else None
+    units = {label: unit_of_bare(title or label, some, table.name) for label, some in bare.items()}
+    for key, entries in column.items() if units else ():
+        column[key] = [
+            (k, Size(a * units[k]) if k in units and type(a) is not Size else a) for k, a in entries
+        ]
+    return column
+
+
 def read_needs(
-    table: Table, names: list[str] | None, capacities: Capacities, options: Options
-) -> list[Any] | None:
-    """The `resources` of an `Instance`. What the table's columns state is added to `capacities`."""
-    chosen = options.resource_pattern is not None or options.resource_separator is not None
-    simple = table.roles("resource") == ["resource"] and not table.roles("capacity")
-    if (
-        simple
-        and not (chosen or capacities.declared)
-        and _are_plain(table, table.columns["resource"])
-    ):
-        return table.columns["resource"]
-    keys = {role: _keys(table.columns[role]) for role in table.roles("resource")}
-    columns = _meanings(table, keys, capacities.declared, options.resource_separator)
+    tables: Sequence[Table], table: Table, names: list[str] | None, options: Options
+) -> tuple[list[Any] | None, dict[str, Any] | None]:
+    """The `resources` and `capacities` of an `Instance`, for tables whose rows together are `table`."""
+    capacities, roles = Capacities(tables, options.capacities), table.roles("resource")
+    declared, separator = dict(capacities.declared), options.resource_separator
+    for role in roles:
+        _check_counts(table, role)
+    chosen = options.resource_pattern is not None or separator is not None or declared
+    simple = roles == ["resource"] and not table.roles("capacity") and not chosen
+    if simple and _are_plain(table, table.columns["resource"]):
+        return table.columns["resource"], None
+    keys: dict[str, list[Any]] = {role: table.columns[role] for role in roles}
+    for role in roles if separator != "" and not table.roles("capacity") else ():
+        keys[role] = with_named_amounts(table, role, declared)
+    keys = {
+        role: keys_of(with_lists(cells) if separator != "" else cells)
+        for role, cells in keys.items()
+    }
+    columns = _meanings(table, keys, declared, separator)
     # Columns that were found unasked are one series in each file, whatever other files call them.
     apart = _kept_apart(table, columns) if options.resource_column else set()
     for role, column in columns.items():
@@ -181,9 +212,17 @@ def read_needs(
             for key, entries in column.items():
                 column[key] = [(_titled(title, label), units) for label, units in entries]
         capacities.add_column(table, role, keys[role], column)
+    for role in table.roles("amount"):
+        amounts, keys[role] = read_amounts(table, role, options.style), table.columns[role]
+        columns[role] = {
+            cell: [(role.partition(" ")[2], amount)] for cell, amount in amounts.items()
+        }
+    columns = {role: _in_bytes(table, role, column, capacities) for role, column in columns.items()}
     if options.resource_pattern is not None:
-        found = keys["pattern"] = [
-            *map(tuple, from_names(table, names or [], options.resource_pattern))
-        ]
-        columns["pattern"] = {key: [(label, 1) for label in key] for key in dict.fromkeys(found)}
-    return _by_row(table, names, keys, columns, capacities) if keys else None
+        keys["pattern"] = [*map(tuple, from_names(table, names or [], options.resource_pattern))]
+        columns["pattern"] = {key: [(label, 1) for label in key] for key in keys["pattern"]}
+    labels = {
+        label: None for c in columns.values() for entries in c.values() for label, a in entries if a
+    }
+    resources = _by_row(table, names, keys, columns, capacities) if keys else None
+    return resources, capacities.for_jobs(table.name, labels)

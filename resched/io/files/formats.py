@@ -8,7 +8,6 @@ __all__ = ['read_table']
 # %% ../../../nbs/io/files/01_formats.ipynb #8c9159ce
 import os
 import re
-from collections.abc import Sequence
 
 from .csv_file import read_csv
 from .dzn_file import read_dzn
@@ -16,7 +15,7 @@ from .json_file import read_json
 from .pcmax_file import read_pcmax
 from .source import FilePath, decode, load
 from .table import NoHeader, Table, UnknownFormat
-from .titles import Role
+from .titles import Wanted
 from ..options import Options
 from ...model.errors import InputError
 
@@ -35,8 +34,8 @@ _NOT_READ = {
 }
 
 
-def _read_text(name: str, text: str, roles: Sequence[Role], options: Options) -> Table:
-    suffix = os.path.splitext(name)[1].lower()
+def _read_text(name: str, text: str, wanted: Wanted, options: Options) -> Table:
+    suffix, roles = os.path.splitext(name)[1].lower(), wanted(())
     kind = suffix if suffix in (".csv", ".tsv", *_SIGNS) else None
     kind = kind or next((k for k, sign in _SIGNS.items() if re.match(sign, text[:10_000])), None)
     if kind in (".csv", ".tsv"):
@@ -47,8 +46,8 @@ def _read_text(name: str, text: str, roles: Sequence[Role], options: Options) ->
         except NoHeader as error:
             raise UnknownFormat(str(error)) from None
     if kind == ".json":
-        return read_json(name, text, roles)
-    if any(role.chosen for role in roles):
+        return read_json(name, text, wanted)
+    if any(role.chosen and not role.optional for role in roles):
         raise InputError(f"{name}: this format has no columns to choose from")
     if kind == ".xml":
         from resched.io.files.junit_file import read_junit
@@ -58,16 +57,18 @@ def _read_text(name: str, text: str, roles: Sequence[Role], options: Options) ->
 
 
 def read_table(
-    path: FilePath, roles: Sequence[Role], options: Options, fallback: str | None = None
+    path: FilePath, wanted: Wanted, options: Options, fallback: str | None = None
 ) -> Table:
-    """The columns for `roles`. `fallback` is the encoding of text that is not UTF-8."""
+    """The wanted columns. `fallback` is the encoding of text that is not UTF-8."""
     name, data = load(path)
     if data.startswith(b"PK\x03\x04"):
         if b"mimetypeapplication/vnd.oasis" in data[:100]:
             raise UnknownFormat(f"{name}: this is an OpenDocument file; save it as .xlsx")
         from resched.io.files.xlsx.file import read_xlsx  # openpyxl is slow to import
 
-        return read_xlsx(name, data, roles, options.sheet, options.total_rows, options.hidden_rows)
+        return read_xlsx(
+            name, data, wanted(()), options.sheet, options.total_rows, options.hidden_rows
+        )
     for sign, what in _NOT_READ.items():
         if data.startswith(sign):
             raise UnknownFormat(f"{name}: this is {what}")
@@ -75,4 +76,4 @@ def read_table(
         raise InputError(f"{name}: --sheet is for .xlsx workbooks, and this is not one")
     text = decode(name, data, options.encoding, fallback)
     del data
-    return _read_text(name, text, roles, options)
+    return _read_text(name, text, wanted, options)

@@ -7,14 +7,15 @@ __all__ = ['Columns', 'is_frame', 'read_frame']
 
 # %% ../../../nbs/io/files/11_frames.ipynb #2cbd0c2a
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from .table import Table, from_values
-from .titles import JOB, Role, candidates
+from .titles import Role, candidates
 from ...model.errors import InputError
 
 # %% ../../../nbs/io/files/11_frames.ipynb #3474f014
-Columns = tuple[list[Any], Callable[[int], list[Any]]]  # the titles, and the values of each
+Columns = tuple[list[Any], Callable[[int, int | None], list[Any]]]  # titles, and their first values
 
 
 def _library(source: object) -> str | None:
@@ -33,16 +34,18 @@ def _values(column: Any, as_list: str) -> list[Any]:
     return list(column.to_numpy()) if kind in ("float32", "float") else getattr(column, as_list)()
 
 
-def _pandas(frame: Any) -> Columns:
+def _pandas(frame: Any, roles: Sequence[Role]) -> Columns:
     if any(name is not None for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     elif frame.index.inferred_type == "string" and not any(
-        candidates([*map(str, frame.columns)], JOB)
+        any(candidates([*map(str, frame.columns)], replace(role, chosen=None)))
+        for role in roles
+        if role.name == "job"
     ):
         frame = frame.reset_index(names="job")
 
-    def values(i: int) -> list[Any]:
-        column = frame.iloc[:, i]
+    def values(i: int, most: int | None) -> list[Any]:
+        column = frame.iloc[:most, i]
         return [None if gap else x for x, gap in zip(_values(column, "tolist"), column.isna())]
 
     return list(frame.columns), values
@@ -56,11 +59,11 @@ def read_frame(frame: Any, roles: Sequence[Role]) -> Table:
             f"source is a {library} {kind}; give a DataFrame or a table, or use Instance"
         )
     if library == "pandas":
-        titles, values = _pandas(frame)
+        titles, values = _pandas(frame, roles)
     elif library == "polars":
-        titles, values = frame.columns, lambda i: _values(frame.to_series(i), "to_list")
+        titles, values = frame.columns, lambda i, n: _values(frame.to_series(i)[:n], "to_list")
     else:
-        titles, values = frame.column_names, lambda i: _values(frame.column(i), "to_pylist")
+        titles, values = frame.column_names, lambda i, n: _values(frame.column(i)[:n], "to_pylist")
     name = f"the {library} {kind}"
     table = from_values(name, [*map(str, titles)], values, lambda row: f"{name}, row {row}", roles)
     table.format, table.last_row = kind, [cells[-1] for cells in table.columns.values() if cells]

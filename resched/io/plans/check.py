@@ -18,16 +18,19 @@ from typing import Any
 import numpy as np
 
 from ..columns.machines import Machines
+from ..columns.roles import DURATION, JOB, RESOURCE
 from ..columns.totals import named_totals, without_totals
+from ..files.csv_file import unguarded
 from ..files.formats import read_table
 from ..files.numbers import SECONDS, parse_column
 from ..files.source import FilePath
 from ..files.table import Table, no_header
-from ..files.titles import DURATION, JOB, RESOURCE, Role, stem_and_unit
+from ..files.titles import Role, stem_and_unit
 from ..options import Options
 from ...model.arrays import Array
 from ...model.errors import InfeasibleSchedule, InputError, shown, warn
 from ...model.instance import Instance
+from ...model.machines import UNLIMITED
 from ...model.schedule import Schedule, resource_texts
 from ...model.text import as_seen, format_time
 from ...model.time import EXACT, as_fraction
@@ -39,7 +42,7 @@ ROLES = (
     Role("end", "(end|finish|stop|completion)s?(time|at)?|to"),
     Role("machine", "(machine|worker|press|runner)(no|nr|number|id)?"),
     JOB,
-    replace(DURATION, possible="(?!)"),
+    replace(DURATION, possible="(?!)", last_resort="(?!)"),
     replace(RESOURCE, lenient=True),
 )
 
@@ -119,6 +122,9 @@ def _ends(start: Array, jobs: Instance, job: Array) -> tuple[Array, Array]:
     return first, second
 
 # %% ../../../nbs/io/plans/05_check.ipynb #2c0d9f89
+_NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?")
+
+
 def _labels(jobs: Instance) -> Array:
     """Each job's resource as a plan would show it."""
     return np.array([*map(str.strip, resource_texts(jobs).tolist())], dtype=object)
@@ -166,14 +172,21 @@ def _pair(table: Table, jobs: Instance, lengths: Array) -> tuple[Array, list[str
             problems.append(
                 f"job {shown(name)} {counts if mine else 'is unknown: it is not among the jobs'}"
             )
-    problems += [f"job {shown(name)} is missing from the plan" for name in waiting]
+    numbers = {float(name): name for name in rows_of if _NUMBER.fullmatch(name)}
+    for name in waiting:
+        problems.append(f"job {shown(name)} is missing from the plan")
+        if _NUMBER.fullmatch(name) and float(name) in numbers:
+            changed = shown(numbers[float(name)])
+            problems[-1] += (
+                f"; a spreadsheet may have made it {changed}, so write the plan as .xlsx"
+            )
     return np.array(job_of, dtype=np.intp), problems
 
 
 def _selected(jobs: Instance, job: Array, machines: int | Sequence[str]) -> Instance:
     """The jobs that a plan lists, in its order, on its machines."""
     if np.array_equal(job, np.arange(len(jobs))):
-        if machines == (jobs.machine_names or jobs.machines):
+        if machines == (UNLIMITED if jobs.unlimited else jobs.machine_names or jobs.machines):
             return jobs
         if jobs.plain and isinstance(machines, int):  # then nothing else depends on the count
             (same := copy(jobs)).__setstate__({"machines": machines})
@@ -199,6 +212,11 @@ def _selected(jobs: Instance, job: Array, machines: int | Sequence[str]) -> Inst
 
 def _machines(table: Table, jobs: Instance) -> tuple[Array, int | Sequence[str]]:
     """The machine of each row, and the machines that the plan may use."""
+    if jobs.unlimited:
+        used = [*dict.fromkeys(table.columns["machine"])]
+        numbered = all(re.fullmatch("[0-9]{1,6}", name) for name in used)
+        machine = _numbered_machines(table) if numbered else _named_machines(table, Machines(used))
+        return machine, UNLIMITED
     if jobs.machine_names:
         return _named_machines(table, Machines(jobs.machine_names)), jobs.machine_names
     if names := table.machine_names:
@@ -207,7 +225,8 @@ def _machines(table: Table, jobs: Instance) -> tuple[Array, int | Sequence[str]]
     machine = _numbered_machines(table)
     if jobs.machines_stated:
         return machine, jobs.machines
-    count = table.machines or max(jobs.machines, int(machine.max(initial=0)) + 1)
+    stated = table.machines if isinstance(table.machines, int) else None
+    count = stated or max(jobs.machines, int(machine.max(initial=0)) + 1)
     if count > 2 and not table.machines:
         warn(f"{table.name} uses machine {count:,}; to hold it to a number, pass --machines")
     return machine, count
@@ -246,7 +265,13 @@ def check_plan(
     named = replace(JOB, possible=stem_and_unit(job_column)[0]) if job_column else JOB
     wanted = [named if role is JOB else role for role in ROLES]
     options = Options(total_rows=total_rows, hidden_rows="keep")
-    table = read_table(path, wanted, options, fallback=encoding)  # our own plans are UTF-8
+    table = read_table(
+        path, lambda _: wanted, options, fallback=encoding
+    )  # our own plans are UTF-8
+    if table.sheet:  # a CSV plan that was saved again keeps its guards against formulas
+        ours = {*jobs.names, *(jobs.machine_names or ()), *_labels(jobs)}
+        for name in table.columns.keys() & {"job", "machine", "resource"}:
+            table.columns[name] = [c if c in ours else unguarded(c) for c in table.columns[name]]
     for role in ROLES:
         if role.name in ("job", "machine", "start") and role.name not in table.columns:
             raise no_header(table.name, [*table.titles.values(), *table.ignored], role)

@@ -13,21 +13,33 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ..files.json_file import GENERAL_VERSION, PAPER_VERSION
+from ..files.json_file import AMOUNTS_VERSION, GENERAL_VERSION, PAPER_VERSION
+from ...model.amounts import amount_text
 from ...model.instance import Instance
+from ...model.machines import UNLIMITED
 from ...model.schedule import Schedule, text_columns
 from ...model.text import format_time, format_times
 
 # %% ../../../nbs/io/plans/03_json_plan.ipynb #d2f05345
 def _more_settings(jobs: Instance) -> dict[str, str]:
     settings = {"machine_names": json.dumps(jobs.machine_names)} if jobs.machine_names else {}
+    if jobs.unlimited:
+        settings[UNLIMITED] = "true"
     if jobs.misfit is not None or not jobs.plain:
         settings["capacities"] = _by_label(jobs.capacities)
     return settings
 
 
-def _by_label(units: dict[Any, int]) -> str:
-    return json.dumps({str(label): count for label, count in units.items()})
+def _by_label(amounts: dict[Any, Any]) -> str:
+    return json.dumps(
+        {str(label): amount for label, amount in amounts.items()}, default=amount_text
+    )
+
+
+def _version(jobs: Instance) -> int:
+    if not jobs.plain and (jobs.demands.unit or jobs.demands.capacity.max(initial=0) > 10**9):
+        return AMOUNTS_VERSION
+    return PAPER_VERSION if jobs.misfit is None else GENERAL_VERSION
 
 
 def _more_keys(jobs: Instance) -> list[str]:
@@ -35,7 +47,7 @@ def _more_keys(jobs: Instance) -> list[str]:
     if jobs.misfit is None and jobs.plain:
         return [""] * len(jobs)
     needs = [f', "needs": {_by_label(needs)}' for needs in jobs.needs]
-    if jobs.misfit is None:
+    if _version(jobs) == PAPER_VERSION:
         return needs
     names = jobs.machine_names
     sets = [[names[i] if names else i + 1 for i in each] for each in jobs.machine_sets]
@@ -52,10 +64,10 @@ def _group_texts(jobs: Instance) -> list[str]:
 def _row_columns(schedule: Schedule) -> list[list[str]]:
     jobs = schedule.instance
     names, machines, *times, resources = text_columns(schedule)
-    if jobs.misfit is None and not jobs.plain:
+    general = _version(jobs) != PAPER_VERSION
+    if not general and not jobs.plain:
         resources = _group_texts(jobs)
     if jobs.machine_names:
-        general = jobs.misfit is not None
         machines = [*map(json.dumps, machines)] if general else format_times(schedule.machine + 1)
     return [names, machines, *times, resources, _more_keys(jobs)]
 
@@ -67,12 +79,12 @@ def json_lines(schedule: Schedule) -> Iterator[str]:
         return f'"{text}"' if "/" in text else text
 
     summary = {
-        "format_version": PAPER_VERSION if schedule.instance.misfit is None else GENERAL_VERSION,
+        "format_version": _version(schedule.instance),
         "makespan": number(format_time(schedule.makespan)),
         "lower_bound": number(format_time(schedule.lower_bound)),
         "gap": json.dumps(schedule.gap if np.isfinite(schedule.gap) else None),
         "optimal": json.dumps(bool(schedule.optimal)),
-        "machines": format_time(schedule.instance.machines),
+        "machines": format_time(schedule.machines),
         "unit": json.dumps(schedule.instance.unit),
         **_more_settings(schedule.instance),
     }

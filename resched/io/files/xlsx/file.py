@@ -8,19 +8,20 @@ __all__ = ['LOOKUP_ADVICE', 'read_xlsx']
 # %% ../../../../nbs/io/files/xlsx/01_file.ipynb #0bbedd79
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from io import BytesIO
 from zipfile import ZipFile
 
 from ..numbers import Exact
 from ..source import MAX_BYTES
 from ..table import Table, find_header, first_rows, tabulate
-from ..titles import Role, kind_of, listed
+from ..titles import Role, kind_of
 from .book import Book, Tab, open_book
 from .cells import Broken, with_format_units
 from .sheet import NO_RESULT, Merged, Sheet
 from .totals import without_totals
-from ....model.errors import InputError, InputWarning, shown, warn
+from ....model.errors import InputError, InputWarning, listed, shown, warn
 
 # %% ../../../../nbs/io/files/xlsx/01_file.ipynb #ed996f1f
 def _named_tab(name: str, tabs: list[Tab], wanted: str | int) -> Tab:
@@ -41,6 +42,15 @@ def _likely_tab(name: str, book: Book, roles: Sequence[Role]) -> Tab:
         titles = listed([tab.title for tab in likely])
         raise InputError(f"{name}: the sheets {titles} all hold jobs; choose one with --sheet")
     return (likely or [tab for tab in visible if any(map(any, heads[tab]))] or visible)[0]
+
+
+def _other_sheets(book: Book, title: str, roles: Sequence[Role]) -> Iterator[tuple[str, list[str]]]:
+    """The visible sheets that hold something, but no jobs, each with its first rows' cells."""
+    for tab in (tab for tab in book.tabs if tab.visible and tab.title != title):
+        with suppress(Exception):  # a sheet that is not wanted may be damaged
+            head = [row for row in first_rows(Sheet(book, tab).rows()) if any(row)]
+            if head and not find_header(head, roles)[0]:
+                yield tab.title, [cell for row in head[:3] for cell in row[:20]]
 
 
 def _with_hidden_rows(table: Table, sheet: Sheet, hidden_rows: str | None) -> Table:
@@ -136,7 +146,7 @@ def _read_sheet(
         raise InputError(
             f"{name}: cannot read it as an .xlsx workbook: {shown(str(error))}"
         ) from None
-    table.sheet = sheet.title
+    table.sheet, table.other_sheets = sheet.title, dict(_other_sheets(book, sheet.title, roles))
     return table, sheet
 
 
