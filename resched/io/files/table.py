@@ -148,10 +148,10 @@ def find_header(head: Sequence[Row], roles: Sequence[Role]) -> tuple[int, int]:
     for number, row in enumerate(head):
         if score and any(map(_numeric, row)):
             break
-        if any(row):
-            found = [any(candidates(row, role)) for role in roles if not role.optional]
-            if found[0] and sum(found) > score:
-                score, best = sum(found), number
+        if any(row) and any(candidates(row, roles[0])):
+            found = sum(any(candidates(row, role)) for role in roles if not role.optional)
+            if found > score:
+                score, best = found, number
     return score, best
 
 

@@ -37,7 +37,7 @@ Wanted = Callable[
 _EACH = re.compile(r"(?:\bper |/ ?)(?:piece|pc|part|unit|item|shot|cycle|ea)s?\b|(?:/ ?)?\beach\b")
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**16)
 def _spaced(title: str) -> str:
     return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", title[:200]).casefold()
 
@@ -47,7 +47,7 @@ def words(title: str) -> list[str]:
     return re.findall(r"\w+", _spaced(title))
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**16)
 def squash(title: str) -> str:
     """A title's letters and digits, in lower case."""
     return "".join(words(title))
@@ -69,7 +69,7 @@ def is_per_piece(title: str) -> bool:
     return bool(_EACH.search(_spaced(title)) or re.match("cycle|takt|unittime|piece|shot", stem))
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**16)
 def stem_and_unit(title: str) -> tuple[str, str | None]:
     """A squashed title without its unit, and that unit. "h:mm" counts as h, and "mm:ss" as min."""
     title = _EACH.sub("", _spaced(title))

@@ -31,9 +31,12 @@ def _more_settings(jobs: Instance) -> dict[str, str]:
 
 
 def _by_label(amounts: dict[Any, Any]) -> str:
-    return json.dumps(
-        {str(label): amount for label, amount in amounts.items()}, default=amount_text
-    )
+    def text(amount: Any) -> str:
+        return (
+            amount_text(amount) if isinstance(amount, int | float) else f'"{amount_text(amount)}"'
+        )
+
+    return "{" + ", ".join(f"{json.dumps(str(k))}: {text(n)}" for k, n in amounts.items()) + "}"
 
 
 def _version(jobs: Instance) -> int:
