@@ -57,6 +57,8 @@ HOMES = {
     "io.xlsx_sheet": "io.files.xlsx.sheet",
     "io.xlsx_totals": "io.files.xlsx.totals",
     "io.xlsx_writer": "io.plans.xlsx_plan",
+    "many_machines.weights": "search.weights",
+    "many_machines.patterns": "search.patterns",
 }
 
 

@@ -16,6 +16,7 @@ from resched.general.earliest_fit import place
 from resched.general.first_plan import greedy_plan
 from resched.general.problem import as_shop
 from resched.model.brute_force import brute_force
+from resched.search.prices import finish
 
 from .oracles import assert_feasible, assert_honest, general_instances, instances
 
@@ -98,7 +99,7 @@ def test_the_clique_is_the_heaviest(rows):
         if all(a[1] & b[1] for a, b in combinations(some, 2))
     ]
     shop = as_shop(Instance([p for p, _ in rows], [held for _, held in rows]))
-    found = sum(shop.p[job] for job in heaviest_clique(conflicts(shop)))
+    found = sum(shop.p[job] for job in finish(heaviest_clique(conflicts(shop))))
     assert found == max((sum(p for p, _ in some) for some in cliques), default=0)
 
 

@@ -18,6 +18,7 @@ from resched.many_machines.packing import pack
 from resched.many_machines.pairs import PairSearch, TimedPairSearch
 from resched.model.brute_force import brute_force
 from resched.paper.bounds import whole_bound
+from resched.search.prices import finish
 from resched.search.split_bounds import counting_bound
 
 from .oracles import assert_feasible, assert_honest, instances
@@ -56,19 +57,20 @@ def test_the_exact_search_and_the_bounds_agree_with_brute_force(instance):
     optimum, m = brute_force(instance).makespan, instance.machines
     assert counting_bound(np.sort(instance.ticks)[::-1], m) <= optimum
     assert_feasible(
-        found := Schedule.from_ticks(instance, *schedule_within(instance, m, optimum), 0)
+        found := Schedule.from_ticks(instance, *finish(schedule_within(instance, m, optimum)), 0)
     )
     assert found.makespan == optimum
-    assert not optimum or schedule_within(instance, m, optimum - 1) is None
+    assert not optimum or finish(schedule_within(instance, m, optimum - 1)) is None
 
 
 @given(st.lists(st.integers(1, 12), min_size=1, max_size=7), st.integers(1, 3))
 def test_packing_agrees_with_every_assignment(durations, m):
     best = min(np.bincount(a, durations).max() for a in product(range(m), repeat=len(durations)))
-    loads = pack(durations, m, int(best))
+    loads = finish(pack(durations, m, int(best)))
     assert len(loads) <= m and max(map(sum, loads)) == best
     assert (
-        Counter(sum(loads, [])) == Counter(durations) and pack(durations, m, int(best) - 1) is None
+        Counter(sum(loads, [])) == Counter(durations)
+        and finish(pack(durations, m, int(best) - 1)) is None
     )
 
 

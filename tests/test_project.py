@@ -84,7 +84,7 @@ SOLVERS = ["model", "paper", "earlier", "search"]
 MAY_IMPORT = {part: SOLVERS[:i] for i, part in enumerate(SOLVERS)} | {
     "two_machines": SOLVERS,
     "many_machines": SOLVERS,
-    "general": [*SOLVERS, "two_machines", "many_machines"],
+    "general": SOLVERS,
     "plots": ["model", "paper"],
     "io": ["model", "paper", "plots"],
 }

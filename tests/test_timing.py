@@ -15,9 +15,11 @@ from resched.general.first_plan import greedy_plan, most_work_first
 from resched.general.gaps import can_draft, draft_of_plan
 from resched.general.problem import as_shop
 from resched.many_machines.packing import pack
-from resched.many_machines.rounds import TurnOver
-from resched.many_machines.timing import Sequencer, assign_packing, back_to_back, draft_of
+from resched.many_machines.timing import assign_packing, back_to_back, draft_of
 from resched.model.brute_force import brute_force
+from resched.search.budget import Stop
+from resched.search.penalties import Sequencer
+from resched.search.prices import finish
 
 from .oracles import assert_feasible
 
@@ -32,7 +34,7 @@ def crowded(rng, n):
 
 def packed_draft(jobs, target, rng):
     durations = jobs.ticks.tolist()
-    machine = assign_packing(durations, pack(durations, jobs.machines, target), rng)
+    machine = assign_packing(durations, finish(pack(durations, jobs.machines, target)), rng)
     return draft_of(jobs, machine, back_to_back(jobs.ticks, machine), jobs.machines, rng)
 
 
@@ -72,11 +74,11 @@ def test_an_interrupted_draft_goes_on_as_if_it_were_not():
     whole, cut = (packed_draft(jobs, jobs.total // 6, Random(0)) for _ in range(2))
 
     def interrupt(steps):
-        raise TurnOver
+        raise Stop
 
     whole.reach(jobs.total // 7, 50)
     for _ in range(50):
-        with pytest.raises(TurnOver):
+        with pytest.raises(Stop):
             cut.reach(jobs.total // 7, 1, interrupt)
         cut.reach(jobs.total // 7, 1)
     assert (cut.machine, cut.start) == (whole.machine, whole.start)

@@ -11,10 +11,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from resched import Instance, read, solve
-from resched.many_machines import patterns
-from resched.many_machines.weights import knapsack
 from resched.model.brute_force import brute_force
+from resched.search import patterns
 from resched.search.budget import Search
+from resched.search.weights import knapsack
 
 from .oracles import ROOT, assert_honest, weight_lists
 

@@ -162,6 +162,10 @@ def make_parser() -> ArgumentParser:
         "--json", action="store_true", help="print the whole plan as one JSON object"
     )
 
+    solve.add_argument(
+        "--verbose", action="store_true", help="print each better plan or bound on standard error"
+    )
+
     verify = command("verify", "check a schedule from any source against its jobs", "JOBS")
     verify.add_argument("schedule", metavar="SCHEDULE", help="a table with job, machine and start")
 

@@ -6,6 +6,7 @@
 __all__ = ['run']
 
 # %% ../../nbs/cli/03_commands.ipynb #8b1513de
+import logging
 import signal
 import sys
 import warnings
@@ -26,6 +27,7 @@ from ..model.instance import Instance
 from ..model.schedule import Schedule
 from ..model.text import counted, format_gap, format_time, printable
 from ..paper.explain import explain
+from ..search.budget import LOG
 from ..solver import solve
 
 # %% ../../nbs/cli/03_commands.ipynb #343537db
@@ -34,6 +36,15 @@ def _jobs(options: Namespace, status: Status) -> Instance:
         raise InputError("standard input is a terminal; name a file, or pipe one in")
     status.text = f"reading {' '.join(options.files[:3])}"
     return read(options.files, **{keyword: getattr(options, keyword) for keyword in READING})
+
+
+class _Saying(logging.Handler):
+    def __init__(self, status: Status) -> None:
+        super().__init__()
+        self.status = status
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.status.say(record.getMessage())
 
 
 def _search(jobs: Instance, options: Namespace, status: Status) -> Schedule:
@@ -49,7 +60,10 @@ def _search(jobs: Instance, options: Namespace, status: Status) -> Schedule:
         status.text = f"gap {format_gap(gap)}; Ctrl-C keeps the best so far"
         return pressed.is_set()
 
-    status.text = "solving"
+    status.text, handler, level = "solving", _Saying(status), LOG.level
+    if options.verbose:
+        LOG.addHandler(handler)
+        LOG.setLevel(logging.INFO)
     before = (
         signal.signal(signal.SIGINT, on_interrupt) if current_thread() is main_thread() else None
     )
@@ -62,6 +76,8 @@ def _search(jobs: Instance, options: Namespace, status: Status) -> Schedule:
             engine=options.engine,
         )
     finally:
+        LOG.removeHandler(handler)
+        LOG.setLevel(level)
         if before is not None:
             signal.signal(signal.SIGINT, before)
     if pressed.is_set():

@@ -46,7 +46,7 @@ def paper_bound(instance: Instance) -> Bound:
 
 # %% ../../nbs/general/02_bounds.ipynb #fec98b5e
 def resource_bounds(shop: Shop) -> Iterator[Bound]:
-    """The best bound of Lemma 49, if any resource can be overdrawn."""
+    """The best bound of Lemma 50, if any resource can be overdrawn."""
     demands = shop.demands
     if not len(demands.job):
         return
@@ -91,7 +91,7 @@ def _peeled(work: dict[frozenset[int], int]) -> Iterator[tuple[int, set[int]]]:
 
 
 def machine_bounds(shop: Shop) -> Iterator[Bound]:
-    """The best bound of Lemma 50 that the guesses find, if any job is restricted."""
+    """The best bound of Lemma 51 that the guesses find, if any job is restricted."""
     listed: Counter[tuple[int, ...]] = Counter()
     for ticks, machines in zip(shop.p, shop.eligible):
         if machines:
@@ -110,6 +110,6 @@ def machine_bounds(shop: Shop) -> Iterator[Bound]:
 
 
 def work_bound(shop: Shop) -> Bound:
-    """The best of (3) and Lemmas 49 and 50."""
+    """The best of (3) and Lemmas 50 and 51."""
     bounds = paper_bound(shop.instance), *resource_bounds(shop), *machine_bounds(shop)
     return max(bounds, key=lambda bound: bound.ticks)
