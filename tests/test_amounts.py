@@ -88,6 +88,11 @@ def test_a_bad_amount_is_named(saved, cell, capacity, message):
         read(saved(f"time,mem\n1,0\n1,{cell}"), capacities={"mem": capacity})
 
 
+def test_thousandths_of_a_cpu_are_not_megabytes(saved):
+    with pytest.raises(InputError, match="line 2.*as 0.5"):
+        read(saved("time,cpu\n1,500m"), capacities={"cpu": 2})
+
+
 def test_numbered_moulds_stay_labels(saved):
     with pytest.warns(InputWarning, match="which no job needs"):
         assert read(saved("time,mould\n1,1\n1,2"), capacities={"mould": 2}).resources == ("1", "2")

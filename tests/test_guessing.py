@@ -58,8 +58,9 @@ def test_ticks_in_a_frame():
     ],
 )
 def test_a_bad_row_of_ticks(saved, row, message):
-    with pytest.raises(InputError, match=message):
-        read(saved(TICKED.format("x", "") + "\n" + row), machines=["P1", "P2"])
+    for option in ("machines", "eligible_column"):
+        with pytest.raises(InputError, match=message):
+            read(saved(TICKED.format("x", "") + "\n" + row), **{option: ["P1", "P2"]})
 
 
 def test_lists_of_resources_as_pandas_writes_them(saved):
@@ -89,6 +90,8 @@ ADVISED = [
     (eligible("Small Medium", "Medium Large", "Small Large", "Small Medium Large"), "", [8, 4, 8]),
     (eligible("Big Red", "Old Blue"), "", [4, 4, 4]),
     (eligible("101", "101", "102"), "", [8, 8]),
+    (eligible("1", "1-3", "2", "2"), "", [8, 8, 8]),
+    (TICKED.format("x", "-").replace("x,x", "✓,✓"), "", [8, 12]),
     (eligible("Press 1", "Press1"), "", [4, 4]),
     (eligible("A", "A"), "--machines unlimited", [4]),
 ]

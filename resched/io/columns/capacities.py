@@ -37,6 +37,10 @@ def with_capacities(table: Table, options: Options) -> Table:
     for role in table.roles("amount"):  # a label that the jobs hold by name has no column
         label = rf"(?<!\w){re.escape(role.partition(' ')[2])}(?!\w)"
         if any(re.search(label, "\n".join(table.columns[r])) for r in table.roles("resource")):
+            title = shown(table.titles[role])
+            warn(
+                f"{table.name}: ignoring {title}, since jobs name that resource; keep one of the two"
+            )
             table = table.passing_over(role)
     for role in table.roles("capacity"):
         title, resources = table.titles[role], table.roles("resource")
@@ -150,6 +154,10 @@ def read_amounts(table: Table, role: str, style: Style) -> dict[str, Amount]:
         return f"{table.place(cells.index(typed[i]))}, column {shown(table.titles[role])}:"
 
     for i, text in enumerate(digits):
+        if re.fullmatch(r"\d+m", typed[i]) and re.search("(?i)cpu|core", table.titles[role]):
+            raise InputError(
+                f"{where(i)} {shown(typed[i])} would be megabytes; write 500m of a CPU as 0.5"
+            )
         if not re.fullmatch(r"[-+−]?[\d.,/'’\s]+(e[-+]?\d+)?", text, re.I):
             per = "; c and n mean for each CPU or node, so use the column AllocTRES" * (
                 text[-1] in "cn"

@@ -14,7 +14,7 @@ from itertools import chain
 from typing import Any
 
 from .resources import parts, with_lists
-from .roles import TICKS, are_ticks
+from .roles import TICKS, are_ticks, has_ticks
 from ..files.table import Listed, Table, keys_of
 from ..options import Options
 from ...model.errors import InputError, flag, listed, shown, warn
@@ -60,10 +60,10 @@ def with_one_list(table: Table, options: Options) -> Table:
     listing = not options.eligible_column or any(
         c in options.machine_names for c in cells - {"0", "1"}
     )
-    all_ticks = are_ticks([*cells]) or (
-        len(chosen) > 1 and {*map(str.casefold, cells)} <= TICKS.keys()
+    ticked = are_ticks([*cells]) or (
+        len(chosen) > 1 and (has_ticks([*cells]) or cells <= {"", "1"})
     )
-    if all_ticks and not listing:
+    if ticked and not listing:
         chosen, ticks, names = [], chosen, tuple(table.titles[role] for role in chosen)
         table = replace(table, machines=len(names), machine_names=names)
     columns = [with_lists(table.columns[role], always=True) for role in chosen]
@@ -97,7 +97,7 @@ def _pieces(text: str) -> list[str]:
     """The names in a text, if it is not one."""
     if (span := _RANGE.fullmatch(text)) and int(span[2]) < int(span[4]):
         return [span[1] + str(i).zfill(len(span[2])) for i in range(int(span[2]), int(span[4]) + 1)]
-    return parts(text, " /+&")
+    return parts(text, "/+&" if re.search(r" [/+&] ", text) else " /+&")
 
 
 def read_eligible(table: Table, machines: Machines) -> list[tuple[int, ...] | None] | None:
@@ -185,9 +185,9 @@ def _from_column(table: Table, count: int | None) -> int | list[str] | None:
             )
         return count or max(*numbers, 2)
     several = _several(names, any(len(_mentions(key)) > 1 for key in keys))
-    if several and not any(
-        _NOT_NAMES.fullmatch(name) and not _RANGE.fullmatch(name) for name in names
-    ):
+    odd = [name for name in filter(_NOT_NAMES.fullmatch, names) if not _RANGE.fullmatch(name)]
+    several |= {name: True for name in several if name[0].isdigit() and _RANGE.fullmatch(name)}
+    if several and (not odd or all(name[0].isdigit() for name in names)):
         name = max(several, key=several.__getitem__)
         split = _in_order(chain(*(_pieces(n) if n in several else [n] for n in names)))
         doubt = say(name, f"{shown(name)} could be several machines or one", split, names)
@@ -244,4 +244,8 @@ def find_machines(tables: Sequence[Table], table: Table, options: Options) -> tu
         return given, None
     count, names = (None, None) if given is None else check_machines(given)
     given = names or _from_column(table, count)
-    return given, read_eligible(table, Machines(given or 2))
+    machines = Machines(given or 2)
+    eligible: Any = read_eligible(table, machines)
+    if eligible and machines.names and any(map(str.isdigit, machines.names)):  # 1 could be either
+        eligible = [some and [machines.names[i] for i in some] for some in eligible]
+    return given, eligible

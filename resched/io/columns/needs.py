@@ -163,7 +163,7 @@ def _are_plain(table: Table, cells: list[str]) -> bool:
 def _check_counts(table: Table, role: str) -> None:
     title, cells = table.titles.get(role, ""), table.columns[role][:1000]
     digits = squash(title).endswith("s") and all(re.fullmatch(r"\d?", cell) for cell in cells)
-    if any(cells) and (digits or is_amount(title, cells)):
+    if any(cells) and (digits or is_amount(title, cells, held=True)):
         warn(
             f"{table.name}: {shown(title)} is read as the resource's name, but looks like a count; "
             f"to limit its sum to K, use {flag('capacity', title + '=K')}"

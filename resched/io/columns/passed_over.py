@@ -27,15 +27,17 @@ _RULES = (
     f"(ship|delivery|start|end|finish)date|priority|^setup|changeover|cavit|^({roles.UNIT.usual})$"
 )
 _MACHINES = "(machines?|presses|press)$|^(runson|fits(on)?|eligible)$"
-_AMOUNTS = "(cpus|gpus|cores|threads|slots|mem|memory|ram)([kmgt]i?b|bytes)?$"
+_AMOUNTS = "(cpus|gpus|cores|threads|slots|mem|memory|ram|rss)([kmgt]i?b|bytes)?$"
 _ITEM = r"[\w./:-]+"
 _are_measured = roles.mostly(r"\d+[.,:]\d|\d{4}-|[\d.]+ ?([KMGT]i?B?|%)$")
 _are_pairs = roles.mostly(rf"{_ITEM}=\d|\{{['\"]")
 _are_lists = roles.mostly(rf"\[.*\]$|(?![\d,.]+$){_ITEM}( ?[;,|] ?{_ITEM})+$")
 
 
-def is_amount(title: str, cells: roles.Cells) -> bool:
-    return bool(re.search(_AMOUNTS, squash(title))) and roles.are_numbers(cells)
+def is_amount(title: str, cells: roles.Cells, held: bool = False) -> bool:
+    """Does this look like a column of amounts? If it is `held` as labels, GPU 2 may be one GPU."""
+    one_each = re.search("(cpu|gpu)$", squash(title)) and "%" not in title and not held
+    return bool(one_each or re.search(_AMOUNTS, squash(title))) and roles.are_numbers(cells)
 
 
 def _flags(name: str, titles: Sequence[str], ending: str = "") -> str:
@@ -79,6 +81,8 @@ def _signs(table: Table, options: Options) -> Iterator[Sign]:
             lambda title, _: title in options.machine_names,
             lambda _: "a machine's column takes only ticks",
         )
+    counted = roles.mostly(r"[\w/:]*[a-z]:\d+$")
+    yield lambda _, cells: counted(cells), lambda _: "an amount is read as gpu=2, and not as gpu:2"
     if options.resource_column is None and not table.roles("amount"):
         yield is_amount, lambda ts: f"to limit a sum to K, use {_flags('capacity', ts[:4], '=K')}"
         yield lambda _, cells: _are_pairs(cells), for_resources
@@ -93,7 +97,7 @@ def _signs(table: Table, options: Options) -> Iterator[Sign]:
             ticked,
         )
     if options.resource_column is None and (held or not table.roles("amount")):
-        yield lambda title, _: any(map(roles.RESOURCE_WORD.fullmatch, words(title))), for_resources
+        yield _names_a_resource, for_resources
         if not held and options.resource_pattern is None:
             yield _may_be_labels, lambda ts: f"no job has a resource; {for_resources(ts)}"
 
@@ -104,12 +108,14 @@ def _varied(table: Table, bits: Sequence[str]) -> bool:
     return len(bits) > 1 and "1" in cells and len(cells) > 1
 
 
+def _names_a_resource(title: str, cells: roles.Cells) -> bool:
+    return any(map(roles.RESOURCE_WORD.fullmatch, words(title))) and not _are_measured(cells)
+
+
 def _may_be_labels(title: str, cells: roles.Cells) -> bool:
     kinds = roles.DURATION, roles.QUANTITY, roles.JOB, roles.ELIGIBLE
-    if any(any(candidates([title], role)) for role in kinds) or squash(title) in (
-        "status",
-        "state",
-    ):
+    outcome = re.fullmatch("status|state|exit(code|status)?|attempt", squash(title))
+    if outcome or any(any(candidates([title], role)) for role in kinds):
         return False
     filled = [*filter(None, cells)]
     return (len(filled) < 3 or len({*filled}) < len(filled)) and not _are_measured(cells)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Cells', 'NOTHING', 'TICKS', 'are_dates', 'are_moments', 'are_numbers', 'MACHINES', 'CAPACITY_WORD', 'RESOURCE_WORD',
            'JOB', 'SLURM_ID', 'DURATION', 'RESOURCE', 'CAPACITY', 'ELIGIBLE', 'QUANTITY', 'UNIT', 'mostly', 'are_ticks',
-           'amount_role', 'roles_for']
+           'has_ticks', 'amount_role', 'roles_for']
 
 # %% ../../../nbs/io/columns/01_roles.ipynb #d54b0606
 import re
@@ -17,7 +17,7 @@ from ..options import Options
 
 # %% ../../../nbs/io/columns/01_roles.ipynb #cd672326
 Cells = Sequence[str]
-NOTHING = "", "-", "–", "—", "none", "null", "na", "n/a", "nan"
+NOTHING = "", "-", "–", "—", "none", "<none>", "null", "na", "n/a", "nan"
 _YES = "x", "1", "1.0", "y", "yes", "true", "ja", "ok", "✓", "✔", "✔️", "☑", "✅"
 TICKS = dict.fromkeys(_YES, 1) | dict.fromkeys(
     (*NOTHING, "0", "0.0", "n", "no", "false", "nein", "✗"), 0
@@ -36,9 +36,15 @@ def mostly(pattern: str) -> Callable[[Cells], bool]:
 
 
 def are_ticks(cells: Cells) -> bool:
-    """Is there one word for yes and at most one for no? X and Y, or 1 alone, may be names."""
+    """Are all of these ticks or blanks, and some a yes? X beside Y, or 1 alone, may be names."""
     words = {cell.casefold() for cell in cells} - {*NOTHING}
-    return words <= TICKS.keys() and sum(map(TICKS.__getitem__, words)) == 1 and words != {"1"}
+    ticked = words <= TICKS.keys() and any(map(TICKS.__getitem__, words))
+    return ticked and words not in ({"1"}, {"x", "y"})
+
+
+def has_ticks(cells: Cells) -> bool:
+    """Is any of these a yes, in words?"""
+    return any(TICKS.get(cell.casefold()) and not cell[0].isdigit() for cell in cells)
 
 
 _DATE = r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}"
@@ -135,7 +141,7 @@ def roles_for(options: Options, declared: Sequence[str] = ()) -> list[Role]:
         *each(JOB, options.job_column),
         *map(amount_role, dict.fromkeys(map(str, [*(options.capacities or ()), *declared]))),
         *(
-            Role(f"ticks {m}", chosen=m, fits=_or_blank(_mostly_ticks), optional=True)
+            Role(f"ticks {m}", chosen=m, fits=_or_blank(_mostly_ticks, has_ticks), optional=True)
             for m in named
         ),
         *each(QUANTITY, options.quantity_column),
