@@ -22,7 +22,6 @@ from resched.general.cp_sat import make_solver
 
 from .measure import from_columns, peak_bytes, public_data, save_table, sort_time, verified
 from .public import Case, csplib_suites, open_shops
-from .rivals import WORKERS
 
 Solver = Callable[[Instance], Schedule | None]
 Result = tuple[Case, float, Schedule]  # with the seconds that it took
@@ -59,7 +58,7 @@ def py_job_shop(jobs: Instance, seconds: float) -> Schedule | None:
         for i in [job] if one_each else jobs.eligible[job] or range(jobs.machines):
             held = [machines[i], *(tools[label] for label in needs)]
             model.add_mode(task, held, int(jobs.ticks[job]), [0, *units])
-    result = model.solve(time_limit=seconds, display=False, num_workers=WORKERS)
+    result = model.solve(time_limit=seconds, display=False, num_workers=2)
     if not result.best.tasks:
         return None
     machine = np.array([(eligible or (0,))[0] for eligible in jobs.eligible])

@@ -12,12 +12,12 @@ from resched import Instance, group_technology, read, solve
 
 from .families import few_jobs_family, uniform
 from .measure import from_columns, public_data, save_table, sort_time, verified
-from .rivals import cp_sat
+from .rivals import better_run, cp_sat
 
 
 def beside_cp_sat(name: str, instances: Sequence[Instance]) -> list[object]:
     ours = [verified(partial(solve, jobs)) for jobs in instances]
-    theirs = [verified(partial(cp_sat, jobs, 3)) for jobs in instances]
+    theirs = [better_run(partial(cp_sat, jobs, 3)) for jobs in instances]
     pairs = [(mine, other) for (_, mine), (_, other) in zip(ours, theirs)]
     assert all(mine.lower_bound <= other.makespan for mine, other in pairs if other)
     row: list[object] = [name, len(instances)]

@@ -1,9 +1,12 @@
 """Other solvers. Each takes an instance with integer durations and returns a `Schedule`, or None."""
 
 import heapq
+import math
 import time
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 import prtpy
@@ -15,7 +18,17 @@ from resched import Instance, Schedule
 from resched.model.arrays import back_to_back
 from resched.paper.bounds import whole_bound
 
-WORKERS = 2
+from .measure import verified
+
+WORKERS = 2, 8  # CP-SAT picks its methods by this number, and not by the cores that there are
+
+
+def better_run(run: Callable[..., Schedule | None]) -> tuple[float, Any]:
+    """The seconds and the plan of the better of two runs: shorter, or else proved, or else quicker."""
+    runs = [verified(partial(run, workers=workers)) for workers in WORKERS]
+    return min(
+        runs, key=lambda r: (r[1].makespan, not r[1].optimal, r[0]) if r[1] else (math.inf, 1, r[0])
+    )
 
 
 def from_starts(jobs: Instance, starts: Sequence[int], optimal: bool) -> Schedule:
@@ -36,7 +49,7 @@ def from_parts(jobs: Instance, parts: Sequence[Sequence[int]], optimal: bool) ->
     return Schedule(jobs, machine, start, start + jobs.durations, optimal=optimal)
 
 
-def cp_sat(jobs: Instance, seconds: float) -> Schedule | None:
+def cp_sat(jobs: Instance, seconds: float, workers: int = 2) -> Schedule | None:
     """Intervals, one cumulative constraint, no overlap for each resource, and bound (3)."""
     model, durations = cp_model.CpModel(), jobs.durations.tolist()
     horizon = whole_bound(jobs) + max(durations)  # some schedule ends by then: Lemma 42
@@ -54,7 +67,7 @@ def cp_sat(jobs: Instance, seconds: float) -> Schedule | None:
         model.add(start + p <= makespan)
     model.minimize(makespan)
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, WORKERS
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, workers
     status = solver.solve(model)
     if status in (cp_model.UNKNOWN, cp_model.MODEL_INVALID):  # no time, or numbers too large
         return None
@@ -62,7 +75,7 @@ def cp_sat(jobs: Instance, seconds: float) -> Schedule | None:
     return from_starts(jobs, [*map(solver.value, starts)], status == cp_model.OPTIMAL)
 
 
-def py_job_shop(jobs: Instance, seconds: float) -> Schedule | None:
+def py_job_shop(jobs: Instance, seconds: float, workers: int = 2) -> Schedule | None:
     """The machines as one renewable resource, and each of our resources as one of its machines."""
     if whole_bound(jobs) > pyjobshop.MAX_VALUE:
         return None
@@ -74,7 +87,7 @@ def py_job_shop(jobs: Instance, seconds: float) -> Schedule | None:
         model.add_mode(model.add_task(), needs, p, [1, 0][: len(needs)])
     bound = whole_bound(jobs)  # an empty task at this time states bound (3)
     model.add_mode(model.add_task(earliest_start=bound, latest_start=bound), [pool], 0, [0])
-    result = model.solve(time_limit=seconds, display=False, num_workers=WORKERS)
+    result = model.solve(time_limit=seconds, display=False, num_workers=workers)
     if not result.best.tasks:
         return None
     optimal = result.status == pyjobshop.SolveStatus.OPTIMAL

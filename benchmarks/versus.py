@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from resched import Instance, Schedule, solve
 
 from .families import hard_splits, uniform
 from .measure import from_columns, save_table, verified
-from .rivals import complete_greedy, cp_sat, differencing, py_job_shop
+from .rivals import better_run, complete_greedy, cp_sat, differencing, py_job_shop
 
 CAP = 10  # seconds
 SOLVERS: dict[str, Callable[[Instance], Schedule | None]] = {
@@ -20,14 +21,16 @@ SOLVERS: dict[str, Callable[[Instance], Schedule | None]] = {
 }
 
 
+def attempt(name: str, *columns: Any) -> tuple[float, Any]:
+    run = partial(from_columns, SOLVERS[name], *columns)
+    return better_run(run) if name == "CP-SAT" else verified(run)
+
+
 def general_solvers() -> None:
     names, rows = ["resched", "CP-SAT", "PyJobShop"], []
     for n in (30, 100, 1000):
         columns = [uniform(n, 1000, n // 5, seed) for seed in range(5)]
-        runs = [
-            [verified(partial(from_columns, SOLVERS[name], *each)) for each in columns]
-            for name in names
-        ]
+        runs = [[attempt(name, *each) for each in columns] for name in names]
         assert all(
             ours.optimal and (not theirs or ours.makespan <= theirs.makespan)
             for group in runs
@@ -77,7 +80,7 @@ def outcome(seconds: float, schedule: Schedule | None, best: int) -> str:
 def hard_families() -> None:
     rows = []
     for family, durations in hard_splits().items():
-        runs = [verified(partial(from_columns, solver, durations)) for solver in SOLVERS.values()]
+        runs = [attempt(name, durations) for name in SOLVERS]
         best = min(schedule.makespan for _, schedule in runs if schedule)
         assert all(s.makespan == best for _, s in runs if s and s.optimal)
         rows.append((family, *(outcome(*run, best) for run in runs)))
@@ -92,7 +95,7 @@ def against_n() -> None:
         optimum = from_columns(solve, *columns)
         assert optimum.optimal
         for name in filter(alive.__contains__, SOLVERS):
-            seconds, schedule = verified(partial(from_columns, SOLVERS[name], *columns))
+            seconds, schedule = attempt(name, *columns)
             if schedule and schedule.makespan == optimum.makespan and seconds < CAP:
                 times[name] = seconds
             if n >= 10**4 and not times[name] < CAP / 8:

@@ -1,4 +1,4 @@
-"""What was written by release 0.1.0 (commit e81795b), or against it, still works."""
+"""What was written by a release (commits e81795b and 468870b), or against it, still works."""
 
 import inspect
 import json
@@ -19,6 +19,9 @@ from resched.model.instance import workshop
 
 RELEASED = Path(__file__).parent / "released"
 INTERFACE = json.loads((RELEASED / "interface.json").read_text("utf-8"))
+SECOND = RELEASED / "468870b"
+LATER = json.loads((SECOND / "interface.json").read_text("utf-8"))
+INTERFACES = pytest.mark.parametrize("interface", [INTERFACE, LATER], ids=["e81795b", "468870b"])
 PICKLES = pickle.loads((RELEASED / "pickles.pickle").read_bytes())
 JOBS = RELEASED / "jobs.csv"
 MINUTES = [6.5, 9.25, 4.0, 3.0, 0.1, 2.0, 8.15]
@@ -37,20 +40,23 @@ def run(run):
     return lambda *arguments: run(*arguments)[:2]
 
 
-def test_every_module_imports():
-    assert [import_module(module) for module in INTERFACE["modules"]]
+@INTERFACES
+def test_every_module_imports(interface):
+    assert [import_module(module) for module in interface["modules"]]
 
 
 def test_every_public_name_is_still_public():
-    assert set(INTERFACE["all"]) <= set(resched.__all__) <= set(dir(resched))
+    assert {*INTERFACE["all"], *LATER["all"]} <= set(resched.__all__) <= set(dir(resched))
     assert issubclass(resched.InputError, ValueError)
     assert issubclass(resched.InfeasibleSchedule, ValueError)
     assert issubclass(resched.InputWarning, UserWarning)
 
 
-@pytest.mark.parametrize("path", INTERFACE["calls"])
-def test_every_old_call_binds(path):
-    function, listed = find(path), INTERFACE["calls"][path]
+@pytest.mark.parametrize(
+    ("path", "listed"), [*dict.fromkeys([*INTERFACE["calls"].items(), *LATER["calls"].items()])]
+)
+def test_every_old_call_binds(path, listed):
+    function = find(path)
     assert callable(function)
     if listed is None:  # an exception, which takes any arguments
         return
@@ -68,12 +74,14 @@ def test_every_old_call_binds(path):
                 assert now == before or kind is inspect.Parameter.KEYWORD_ONLY
 
 
-@pytest.mark.parametrize("path", INTERFACE["attributes"])
-def test_every_class_keeps_its_attributes(path):
+@pytest.mark.parametrize(
+    ("path", "names"), [*INTERFACE["attributes"].items(), *LATER["attributes"].items()]
+)
+def test_every_class_keeps_its_attributes(path, names):
     kind = find(path)
     examples = {resched.Instance: workshop(), resched.Schedule: resched.solve(workshop())}
     present = {*dir(examples.get(kind, kind)), *getattr(kind, "__dataclass_fields__", ())}
-    assert set(INTERFACE["attributes"][path].split()) <= present
+    assert set(names.split()) <= present
 
 
 @pytest.mark.parametrize(
@@ -150,11 +158,12 @@ def test_read_and_write_by_position_and_by_keyword(tmp_path):
     assert (tmp_path / "a.csv").read_bytes().startswith(b"job,machine,start,end,duration,resource")
 
 
+@INTERFACES
 @pytest.mark.parametrize("command", INTERFACE["flags"])
-def test_every_flag_is_still_there(run, command):
+def test_every_flag_is_still_there(run, command, interface):
     status, text = run(command, "--help")
     assert status == 0
-    assert set(INTERFACE["flags"][command].split()) <= set(text.replace(",", " ").split())
+    assert set(interface["flags"][command].split()) <= set(text.replace(",", " ").split())
 
 
 def test_an_old_command_line_and_its_json_keys(run, tmp_path):
@@ -233,6 +242,41 @@ def test_a_released_pickle_is_as_good_as_a_new_object(key, tmp_path):
     resched.write(schedule, tmp_path / "plan.json")
     plan = json.loads((tmp_path / "plan.json").read_text("utf-8"))
     assert tuple(row["job"] for row in plan["jobs"]) == fresh.names
+
+
+def test_a_plan_of_version_2_opens_whole(run):
+    assert run("verify", SECOND / "shop.csv", SECOND / "plan.json")[0] == 0
+    jobs, again = resched.read(SECOND / "shop.csv"), resched.read(SECOND / "plan.json")
+    assert (again.needs, again.capacities, again.eligible) == (
+        jobs.needs,
+        jobs.capacities,
+        jobs.eligible,
+    )
+    assert set(LATER["json_keys"]) <= set(
+        json.loads(run("solve", SECOND / "shop.csv", "--json")[1])
+    )
+
+
+def test_a_pickle_of_a_general_instance(tmp_path):
+    jobs, schedule = pickle.loads((SECOND / "general.pickle").read_bytes())
+    fresh = resched.read(SECOND / "shop.csv")
+    assert (jobs.needs, jobs.capacities, jobs.eligible) == (
+        fresh.needs,
+        fresh.capacities,
+        fresh.eligible,
+    )
+    assert [name for name in dir(fresh) if not hasattr(jobs, name)] == []
+    resched.verify(schedule)
+    assert resched.solve(jobs).makespan == schedule.makespan
+    resched.write(schedule, tmp_path / "plan.json")
+    assert json.loads((tmp_path / "plan.json").read_text("utf-8"))["format_version"] == 2
+
+
+def test_the_plugins_cache_still_loads(suite):
+    suite.write("def test_a(): pass\ndef test_b(): pass")
+    (cache := suite.folder / ".pytest_cache/v/resched").mkdir(parents=True)
+    shutil.copy(SECOND / "durations", cache)
+    assert suite.run("-n 1 --resched") == 0 and "no recorded duration" not in suite.output
 
 
 def test_a_released_pickle_still_spares_its_file(tmp_path, monkeypatch):

@@ -131,7 +131,7 @@ def test_the_papers_algorithms_refuse_any_other(name):
     [
         ({"resources": [None, {"gpu": 3}], "capacities": {"gpu": 2}}, '"b".*3 of "gpu".*is 2'),
         ({"resources": ["gpu", None], "capacities": {"gpu": 0}}, '"a".*capacity is 0'),
-        ({"resources": [{"gpu": 0.5}, None]}, "whole number"),
+        ({"resources": [{"gpu": -1}, None]}, "a number from 0"),
         ({"resources": [["gpu", "gpu"], None], "capacities": {"gpu": 2}}, "twice"),
         ({"capacities": {"gpu": -1}}, "capacities.*gpu"),
         ({"capacities": [2]}, "must be a dict"),
