@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from benchmarks.families import few_jobs_family
 from benchmarks.public import read_test_suite
 from resched import Instance, Schedule, solve, verify
+from resched.general.drafts import can_draft, draft_of_plan
 from resched.general.first_plan import greedy_plan, most_work_first
-from resched.general.gaps import can_draft, draft_of_plan
 from resched.general.problem import as_shop
 from resched.many_machines.packing import pack
 from resched.many_machines.timing import assign_packing, back_to_back, draft_of

@@ -109,14 +109,14 @@ def heaviest_clique(graph: Conflicts, steps: int = LONG_SEARCH) -> Work[list[int
 
 
 def clique_bound(shop: Shop, jobs: list[int]) -> Bound:
-    """The bound of Lemma 52 for a clique. Its cause names what two of the jobs cannot share."""
+    """The bound of Lemma 51 for a clique. Its cause names what two of the jobs cannot share."""
     held, only = defaultdict(list), Counter(shop.eligible[job] for job in jobs)
     for k, units in (entry for job in jobs for entry in shop.needs[job]):
         held[k].append(units)
     contested = (k for k in sorted(held) if sum(nlargest(2, held[k])) > shop.demands.capacity[k])
     names = [shown(shop.demands.labels[k]) for k in contested]
     for machines in (each for each, count in only.items() if each and len(each) == 1 < count):
-        names.append(f"machine {shown(shop.instance.machine_name(shop.machines[machines[0]]))}")
+        names.append(shop.called([*machines]))
     cause = f"{len(jobs):,} jobs that conflict in pairs, over {', '.join(names[:4])}"
     cause += ", ..." * (len(names) > 4)
     return Bound(Fraction(sum(shop.p[job] for job in jobs)), cause)

@@ -122,9 +122,9 @@ def most_work_first(shop: Shop) -> list[int]:
     instance, demands = shop.instance, shop.demands
     ticks = instance.ticks[shop.jobs]
     length = (ticks >> max(instance.total.bit_length() - 60, 0)).astype(float)
-    index = instance.machine_set[shop.jobs]
+    index = shop.lot
     restricted = np.flatnonzero(index >= 0)
-    sizes = np.array([*map(len, instance.machine_sets)], dtype=float)
+    sizes = np.array([*map(len, shop.sets)], dtype=float)
     share = np.where(
         shop.exclusive[demands.resource], 1, demands.units / demands.capacity[demands.resource]
     ).astype(float)

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..model.arrays import Array
 from ..model.demands import Demands, classify
+from ..model.errors import shown
 from ..model.instance import Instance
 
 # %% ../../nbs/general/01_problem.ipynb #f03081c7
@@ -26,7 +27,25 @@ class Shop:
     demands: Demands  # on the resources that can be overdrawn
     exclusive: Array
     machines: list[int]  # their numbers in the instance
-    eligible: list[tuple[int, ...] | None]  # indices into `machines`, ascending
+    sets: list[tuple[int, ...]]  # the distinct eligible sets, as ascending indices into `machines`
+    lot: Array  # for each job, an index into `sets`, or -1 if any machine will do
+
+    @cached_property
+    def eligible(self) -> list[tuple[int, ...] | None]:
+        """For each job, its set."""
+        return [*map([*self.sets, None].__getitem__, self.lot.tolist())]
+
+    def fixed_to(self, machine: list[int]) -> "Shop":
+        """The same jobs, each with only this machine."""
+        return replace(self, sets=[(x,) for x in range(len(self.machines))], lot=np.array(machine))
+
+    def called(self, some: list[int]) -> str:
+        """Some machines, for a message."""
+        numbers = sorted(self.machines[x] for x in some)
+        names = ", ".join(shown(self.instance.machine_name(x)) for x in numbers[:4])
+        return f"machine{'s' * (len(some) > 1)} {names}" + f" and {len(some) - 4:,} more" * (
+            len(some) > 4
+        )
 
     @cached_property
     def needs(self) -> list[tuple[tuple[int, int], ...]]:
@@ -69,8 +88,6 @@ def as_shop(instance: Instance) -> Shop:
     demands = replace(kept, job=job)
     machines = _machines_by_demand(instance)
     place = {machine: i for i, machine in enumerate(machines)} if instance.machine_sets else {}
-    sets = [*(tuple(sorted(map(place.__getitem__, each))) for each in instance.machine_sets), None]
-    eligible = [sets[index] for index in instance.machine_set[jobs].tolist()]
-    return Shop(
-        instance, jobs, instance.ticks[jobs].tolist(), demands, exclusive, machines, eligible
-    )
+    sets = [tuple(sorted(map(place.__getitem__, each))) for each in instance.machine_sets]
+    p, lot = instance.ticks[jobs].tolist(), instance.machine_set[jobs]
+    return Shop(instance, jobs, p, demands, exclusive, machines, sets, lot)

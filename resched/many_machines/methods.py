@@ -183,9 +183,16 @@ METHODS = [
     Method("weights", by_weights, lambda s: not s.shared and s.weighable, 24, 1),
     Method("weights", by_weights, lambda s: s.shared and not s.roomy and s.weighable, 7, 1),
     Method("weights", by_weights, lambda s: s.shared and s.roomy and s.weighable, 7, 7),
-    Method("drafts", by_drafts, lambda s: not s.roomy and s.timeable, 20, 1),
+    Method("drafts", by_drafts, lambda s: not s.roomy and s.timeable, 10, 1),
     Method("drafts", by_drafts, lambda s: s.roomy and s.timeable, 2, 7),
     Method("a timed packing", by_timing_a_packing, lambda s: s.packing is not None, 1, 1),
+    Method(
+        "a timed packing",
+        by_timing_a_packing,
+        lambda s: s.packed < s.search.makespan and not s.roomy,
+        5,
+        1,
+    ),
     Method("packing", by_packing, lambda s: s.n <= EXACT_JOBS and s.packed >= s.search.makespan, 1),
     Method("every schedule", by_every_schedule, lambda s: s.shared and s.n <= EXACT_JOBS, 1),
     Method("every schedule", by_every_schedule, lambda s: s.shared and s.n <= SURE_JOBS, 19, 1),
@@ -204,8 +211,8 @@ def improve(state: Portfolio, steps: float, asked: bool) -> None:
             state.offer(machine, "sweeps")
     target = search.bound + (int(jobs.ticks.max()) >> 24)
     state.offer(fill(jobs, m, target, state.rng, search.spend), "filling")
-    if not asked and search.makespan <= search.goal(Fraction(1, 10**7)):
-        search.steps /= 8
     if state.shared and not state.roomy and n <= EXACT_JOBS:
         search.steps *= 4
+    if not asked and search.makespan <= search.goal(tiny := Fraction(1, 10**7)):
+        search.ease_off(tiny, search.steps / 8)
     take_turns(search, state, METHODS, first=20 * BATCH + CALL * n)

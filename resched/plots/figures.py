@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['BLUE', 'RED', 'group_names', 'draw_jobs', 'draw_clash', 'draw_bound_terms', 'draw_kept_sums', 'draw_cases',
            'draw_shop', 'draw_construction', 'draw_merged', 'draw_three_steps', 'draw_blocks_and_jobs',
-           'draw_all_splits', 'draw_meeting', 'draw_one_shop', 'draw_schedules']
+           'draw_all_splits', 'draw_meeting', 'draw_one_shop', 'draw_shares', 'draw_schedules']
 
 # %% ../../nbs/plots/03_figures.ipynb #4a39acb6
 from collections.abc import Sequence
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -199,6 +200,26 @@ def draw_one_shop(shop: OpenShop) -> None:
     """An open-shop schedule, with its jobs numbered from 1."""
     _, ax = subplots(1.35)
     draw_shop(ax, shop, [str(job + 1) for job in range(len(shop.a))], len(shop.a))
+
+
+def draw_shares(shop: Any, shares: Any) -> None:
+    """A fractional split: for each machine, a bar for each lot's share."""
+    _, ax = subplots(0.7 + 0.3 * len(shop.machines))
+    for x, lots in enumerate(shares.on):
+        left = 0.0
+        for lot in sorted(lots):
+            width, colour = shares.of[lot][x] / shares.scale, PALETTE[lot % len(PALETTE)]
+            ax.barh(shop.machines[x], width, left=left, color=colour, edgecolor="white")
+            names = " ".join(shop.instance.name(job) for job in shop.jobs[shop.lot == lot])
+            ax.text(
+                left + width / 2, shop.machines[x], names, ha="center", va="center", color="white"
+            )
+            left += width
+    ax.axvline(float(shares.level), color=INK, linestyle="--", linewidth=1)
+    ax.set_yticks(
+        range(len(shop.machines)), map(shop.instance.machine_name, range(len(shop.machines)))
+    )
+    ax.invert_yaxis()
 
 
 def draw_schedules(schedules: dict[str, Schedule]) -> None:

@@ -210,7 +210,7 @@ class Ledger:
             row, taken = divmod(at, PARCELS)
             partner, given = divmod(row, len(self.parcels[x]))
             y = partners[partner]
-            self.sequencer.steps += ITEM
+            self.sequencer.steps += 2 * CALL
             gives, takes = self.parcels[x][given], self.parcels[y][taken]
             on_x = [job for job in self.jobs[x] if job not in gives] + [*takes]
             on_y = [job for job in self.jobs[y] if job not in takes] + [*gives]

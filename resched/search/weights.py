@@ -27,9 +27,11 @@ class Knapsack:
     taken: Array  # taken[b, t]: bundle b raised entry t
     ending: list[int]  # the best weight within `room` of a set whose last bundle is b, or 0
 
-    def heavy_sets(self, room: int, most: int) -> list[tuple[tuple[int, int], ...]]:
-        """The heaviest sets behind `ending` that weigh clearly more than `MAX_WEIGHT`."""
-        heavy = [b for b, weight in enumerate(self.ending) if weight > MAX_WEIGHT + MARGIN]
+    def heavy_sets(
+        self, room: int, most: int, above: float = MAX_WEIGHT
+    ) -> list[tuple[tuple[int, int], ...]]:
+        """The heaviest sets behind `ending` that weigh clearly more than `above`."""
+        heavy = [b for b, weight in enumerate(self.ending) if weight > above + MARGIN]
         heavy = heapq.nlargest(most, heavy, key=self.ending.__getitem__)
         return [tuple(sorted(self.chosen(last, room).items())) for last in heavy]
 

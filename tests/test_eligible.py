@@ -1,0 +1,114 @@
+"""The flow, its rounding, relays and the weights for each machine, against every split."""
+
+import math
+from fractions import Fraction
+from itertools import combinations, product
+from random import Random
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from resched import Instance, lower_bound, solve, verify
+from resched.general.flow import fractional_split
+from resched.general.machine_weights import raise_by_machines, split_within
+from resched.general.problem import as_shop
+from resched.general.relays import Split, reach
+from resched.general.rounding import rounded
+from resched.model.brute_force import brute_force
+from resched.search.budget import Search
+from resched.search.patterns import choose_unit
+from resched.search.prices import finish
+
+randoms = st.randoms(use_true_random=True)
+
+
+def restricted(rng, n, m, moulds=""):
+    top = rng.choice([3, 20, 1000, 2**70, 10**400])
+    durations = [rng.randint(1, top), *(rng.randint(0, top) for _ in range(n - 1))]
+    fits = [rng.sample(range(m), rng.randint(1, min(m, 3))) for _ in range(n - 1)]
+    fits = [[0], *(each if rng.random() < 0.9 else None for each in fits)]
+    needs = [rng.sample(moulds, rng.randint(0, min(len(moulds), 2))) for _ in range(n)]
+    return Instance(durations, needs, machines=m, eligible=fits, capacities={"c": 2})
+
+
+def length(shop, machine):
+    assert all(x in (fits or [x]) for x, fits in zip(machine, shop.eligible))
+    return max(sum(p for p, y in zip(shop.p, machine) if y == x) for x in machine)
+
+
+def shortest(shop):
+    return min(
+        length(shop, xs) for xs in product(*(e or range(len(shop.machines)) for e in shop.eligible))
+    )
+
+
+@settings(max_examples=400)
+@given(randoms, st.integers(1, 40), st.integers(2, 7))
+def test_the_level_is_the_best_confined_work_and_rounding_adds_one_job(rng, n, m):
+    shop = as_shop(jobs := restricted(rng, n, m))
+    best = max(
+        Fraction(
+            sum(
+                p
+                for p, e in zip(jobs.ticks.tolist(), jobs.eligible)
+                if {*(e or range(m))} <= {*some}
+            ),
+            k,
+        )
+        for k in range(1, m + 1)
+        for some in combinations(range(m), k)
+    )
+    shares, _ = fractional_split(shop)
+    assert shares.level == best <= lower_bound(jobs)
+    assert length(shop, rounded(shop, shares)) <= best + max(shop.p)
+    verify(first := solve(jobs, time_limit=0))
+    assert first.makespan <= first.lower_bound + max(shop.p)
+
+
+@settings(max_examples=80)
+@given(randoms, st.integers(1, 8), st.integers(2, 4))
+def test_weights_and_branching_agree_with_every_split(rng, n, m):
+    shop = as_shop(jobs := restricted(rng, n, m))
+    best, search = shortest(shop), Search(jobs)
+    finish(
+        raise_by_machines(search, shop, rng.sample(range(len(shop.machines)), rng.randint(1, 2)))
+    )
+    finish(raise_by_machines(search, shop, range(len(shop.machines))))
+    assert search.bound <= best
+    unit = choose_unit(search, dict.fromkeys(shop.p, 1))
+    assert length(shop, finish(split_within(shop, unit, best))) == best
+    assert finish(split_within(shop, unit, best - 1)) is None
+
+
+@settings(max_examples=80)
+@given(randoms, st.integers(1, 8), st.integers(2, 4))
+def test_relays_keep_their_books(rng, n, m):
+    shop = as_shop(restricted(rng, n, m))
+    split, best = Split(shop, [(e or [0])[0] for e in shop.eligible], rng), shortest(shop)
+    assert not reach(split, best - 1, 30) and max(split.load) == length(shop, split.machine)
+    assert reach(split, best, 200) == (length(shop, split.machine) == best)
+
+
+@settings(max_examples=60)
+@given(randoms, st.integers(1, 6), st.integers(2, 3))
+def test_no_bound_is_false_with_moulds(rng, n, m):
+    jobs = restricted(rng, n, m, "abc")
+    verify(schedule := solve(jobs))
+    assert schedule.lower_bound <= brute_force(jobs).makespan <= schedule.makespan
+
+
+def test_the_cause_names_the_presses_to_relieve():
+    jobs = Instance(
+        [6, 5, 5, 1, 1], machines=[*"ABCD"], eligible=[["A", "B"]] * 3 + [["C", "D"]] * 2
+    )
+    schedule = solve(jobs)
+    assert schedule.makespan == 10 and schedule.optimal
+    assert schedule.bound_set_by == 'how the jobs fit on machines "A", "B"'
+
+
+def test_a_large_shop_is_close_and_repeatable():
+    rng = Random(0)
+    fits = [rng.sample(range(100), 2) for _ in range(3000)]
+    jobs = Instance([rng.randint(1, 100) for _ in fits], machines=100, eligible=fits)
+    one, two = solve(jobs, eps=0.005), solve(jobs, eps=0.005)
+    assert one.makespan <= math.ceil(1.005 * one.lower_bound) and (one.machine == two.machine).all()
