@@ -11,11 +11,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from heapq import nlargest
+from itertools import pairwise
+
+import numpy as np
 
 from .bounds import Bound
-from .problem import Shop
+from .problem import Needs, Shop
+from ..model.arrays import order_by
 from ..model.errors import shown
-from ..search.prices import CALL, Work
+from ..search.prices import CALL, ITEM, Work
 
 # %% ../../nbs/general/03_cliques.ipynb #d45365b9
 MOST_KINDS = 1024  # the heaviest; leaving some out can only weaken the bound
@@ -39,12 +43,14 @@ def bits(mask: int) -> Iterator[int]:
 
 def conflicts(shop: Shop) -> Conflicts:
     """The kinds of a shop. A job's only machine counts as a resource, numbered below 0."""
-    by_needs: dict[tuple[tuple[int, int], ...], list[int]] = {}
-    for job, (needs, machines) in enumerate(zip(shop.needs, shop.eligible)):
-        if machines and len(machines) == 1:
-            needs = (*needs, (-1 - machines[0], 1))
-        if needs:
-            by_needs.setdefault(tuple(sorted(needs)), []).append(job)
+    by_needs: dict[Needs, list[int]] = {}
+    only = np.array([*(each[0] if len(each) == 1 else -1 for each in shop.sets), -1])[shop.lot]
+    order = order_by(key := shop.kinds[0] * (len(shop.machines) + 1) + only + 1)
+    begins, in_order = np.flatnonzero(np.diff(key[order], prepend=-1)), order.tolist()
+    for begin, end in pairwise([*begins.tolist(), len(order)]):
+        kind, machine = divmod(int(key[in_order[begin]]), len(shop.machines) + 1)
+        if needs := ((-machine, 1),) * (machine > 0) + shop.kinds[1][kind]:
+            by_needs[needs] = in_order[begin:end]
     capacity = dict(enumerate(shop.demands.capacity.tolist()))
     for needs, jobs in by_needs.items():
         if len(jobs) > 1 and all(2 * units <= capacity.get(k, 1) for k, units in needs):
@@ -68,9 +74,9 @@ def conflicts(shop: Shop) -> Conflicts:
 QUICK_SEARCH, LONG_SEARCH = 2**21, 2**24  # steps: before the first plan, and afterwards
 
 
-def _layers(graph: Conflicts, left: int) -> int:
-    """The total length of some layers that cover the kinds `left`."""
-    rest, total = graph.weight.copy(), 0
+def _layers(graph: Conflicts, left: int) -> tuple[int, int]:
+    """The total length of some layers that cover the kinds `left`, and their members in all."""
+    rest, total, members = graph.weight.copy(), 0, 0
     for kind in sorted(bits(left), key=lambda kind: (graph.beside[kind] & left).bit_count()):
         while rest[kind]:
             layer, others = [kind], graph.beside[kind] & left
@@ -78,11 +84,12 @@ def _layers(graph: Conflicts, left: int) -> int:
                 layer.append(other := (others & -others).bit_length() - 1)
                 others &= graph.beside[other]
             total += (length := min(map(rest.__getitem__, layer)))
+            members += len(layer)
             for member in layer:
                 rest[member] -= length
                 if not rest[member]:
                     left ^= 1 << member
-    return total
+    return total, members
 
 
 def heaviest_clique(graph: Conflicts, steps: int = LONG_SEARCH) -> Work[list[int]]:
@@ -91,14 +98,16 @@ def heaviest_clique(graph: Conflicts, steps: int = LONG_SEARCH) -> Work[list[int
     best, beat, branches = 0, 0, [(0, 0, (1 << len(weight)) - 1)]
     while branches and steps > 0:
         taken, total, left = branches.pop()
-        yield (cost := 2 * CALL * (1 + left.bit_count()))
-        steps -= cost
+        cost = 2 * CALL * (1 + left.bit_count())
         for kind in bits(left):
             if not beside[kind] & left:  # it conflicts with all that are left
                 taken, total, left = taken | 1 << kind, total + weight[kind], left ^ 1 << kind
         if total > beat:
             best, beat = taken, total
-        if left and total + _layers(graph, left) > beat:
+        most, members = _layers(graph, left)
+        yield (cost := max(cost, ITEM * members))
+        steps -= cost
+        if left and total + most > beat:
             kind = min(
                 bits(left), key=lambda k: (beside[k] & left).bit_count() * weight[0] // weight[k]
             )

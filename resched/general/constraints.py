@@ -46,7 +46,7 @@ def make_pools(instance: Instance) -> list[Pool]:
 def assign_machines(
     spans: Sequence[tuple[int, int, int]], machines: list[int]
 ) -> Iterator[tuple[int, int]]:
-    """Lemma 63: each job and its machine, from each job's (start, end, job)."""
+    """Lemma 69: each job and its machine, from each job's (start, end, job)."""
     free = [(0, machine) for machine in machines]
     for start, end, job in sorted(spans):
         free_at, machine = free[0]
@@ -109,7 +109,7 @@ def grow_cliques(
 
 # %% ../../nbs/general/22_constraints.ipynb #4ff0623c
 class IntervalModel:
-    """The model of Lemma 65. `bound`, `horizon`, and the times of a plan are in ticks."""
+    """The model of Lemma 71. `bound`, `horizon`, and the times of a plan are in ticks."""
 
     def __init__(
         self,
@@ -201,7 +201,7 @@ class IntervalModel:
                 self._at_most(count, [self.intervals[job] for job in in_set[index]])
 
     def hint(self, machine: Array, start: Array) -> None:
-        """Give every variable its value in a feasible plan, with the starts of Lemma 64."""
+        """Give every variable its value in a feasible plan, with the starts of Lemma 70."""
         pool_of = {i: k for k, pool in enumerate(self.pools) for i in pool.machines}
         unnamed = next((k for k, pool in enumerate(self.pools) if pool.sets == (-1,)), None)
         last = self.least

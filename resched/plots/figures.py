@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['BLUE', 'RED', 'group_names', 'draw_jobs', 'draw_clash', 'draw_bound_terms', 'draw_kept_sums', 'draw_cases',
            'draw_shop', 'draw_construction', 'draw_merged', 'draw_three_steps', 'draw_blocks_and_jobs',
-           'draw_all_splits', 'draw_meeting', 'draw_one_shop', 'draw_shares', 'draw_schedules']
+           'draw_all_splits', 'draw_meeting', 'draw_one_shop', 'draw_shares', 'draw_mixes', 'draw_lanes',
+           'draw_schedules']
 
 # %% ../../nbs/plots/03_figures.ipynb #4a39acb6
 from collections.abc import Sequence
@@ -220,6 +221,42 @@ def draw_shares(shop: Any, shares: Any) -> None:
         range(len(shop.machines)), map(shop.instance.machine_name, range(len(shop.machines)))
     )
     ax.invert_yaxis()
+
+
+def draw_mixes(
+    capacity: int, kinds: list[tuple[str, int, int]], mixes: list[tuple[int, ...]]
+) -> None:
+    """Each mix as a row of jobs. A kind is a name, its units and its weight."""
+    _, ax = subplots(0.8 + 0.45 * len(mixes))
+    for row, mix in enumerate(mixes):
+        left = 0
+        for (name, units, weight), copies, colour in zip(kinds, mix, (BLUE, RED)):
+            for _ in range(copies):
+                ax.barh(row, units, left=left, color=colour, edgecolor="white")
+                middle, left = left + units / 2, left + units
+                ax.text(middle, row, f"{name}: {weight}", ha="center", va="center", color="white")
+    ax.axvline(capacity, color=INK, linestyle="--", linewidth=1)
+    ax.set_yticks(range(len(mixes)), [f"mix {row + 1}" for row in range(len(mixes))])
+    ax.set(xlabel="GPUs")
+    ax.invert_yaxis()
+
+
+def draw_lanes(jobs: list[tuple[int, int, int, int, int]], stages: Sequence[Any]) -> None:
+    """Jobs as boxes. Each is a stage, a lane, its units, its start and its length."""
+    _, ax = subplots(2.6)
+    height = {(stage, lane): units for stage, lane, units, _, _ in jobs}
+    for stage, lane, units, start, length in jobs:
+        below = sum(height.get((stage, other), 0) for other in range(lane))
+        colour = BLUE if units == max(height.values()) else RED
+        ax.bar(start, units, length, below, align="edge", color=colour, edgecolor="white")
+        ax.text(
+            start + length / 2, below + units / 2, length, ha="center", va="center", color="white"
+        )
+    for number, stage in enumerate(stages):
+        opens = min(job[3] for job in jobs if job[0] == number)
+        ax.axvline(opens + stage.length, color=INK, linestyle="--", linewidth=1)
+    ax.set(xlabel="hours", ylabel="GPUs")
+    ax.locator_params(integer=True)
 
 
 def draw_schedules(schedules: dict[str, Schedule]) -> None:

@@ -115,7 +115,7 @@ class Search:
         return in_blocks(jobs, *longest_first(jobs.group_ticks, m, spend))
 
     def prove(self, bound: int, cause: str = FIT) -> None:
-        """Keep a proved lower bound, rounded up by Lemmas 68 and 69."""
+        """Keep a proved lower bound, rounded up by Lemmas 74 and 75."""
         if bound > self.bound:
             self.unrounded, self.bound, self.cause = bound, round_up(bound, self.divisor), cause
             self.log("bound", self.bound)
@@ -127,7 +127,7 @@ class Search:
     def exactly(
         self, within: Callable[[int], Work[T | None]], use: Callable[[T], None], cause: str = FIT
     ) -> Work[None]:
-        """Ask an exact search to beat the best plan. If it cannot, that is optimal (Lemma 68)."""
+        """Ask an exact search to beat the best plan. If it cannot, that is optimal (Lemma 74)."""
         while True:
             best, work = self.makespan, within(self.makespan - self.divisor)
             try:
