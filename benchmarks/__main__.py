@@ -12,6 +12,7 @@ NAMES = [
     "many_machines",
     "hard",
     "general",
+    "shops",
     "earlier",
     "files",
     "plugin",

@@ -75,6 +75,49 @@ def cp_sat(jobs: Instance, seconds: float, workers: int = 2) -> Schedule | None:
     return from_starts(jobs, [*map(solver.value, starts)], status == cp_model.OPTIMAL)
 
 
+def cp_sat_with_loads(jobs: Instance, seconds: float, workers: int = 8) -> Schedule | None:
+    """Any instance, with each machine's load and each resource's work as constraints of their own.
+
+    With no resources there are only the loads, which suits CP-SAT far better than intervals do.
+    """
+    model, p, m = cp_model.CpModel(), jobs.ticks.tolist(), jobs.machines
+    makespan = model.new_int_var(whole_bound(jobs), jobs.total, "")
+    starts = [model.new_int_var(0, jobs.total - length, "") for length in p]
+    held, on = defaultdict(list), defaultdict(list)
+    for job, (start, length) in enumerate(zip(starts, p)):
+        model.add(start + length <= makespan)
+        interval = model.new_fixed_size_interval_var(start, length, "")
+        for label, units in [*jobs.needs[job].items(), *[(None, 1)] * (not jobs.machine_sets)]:
+            held[label].append((interval, units, length))
+        if jobs.machine_sets:
+            choices = {x: model.new_bool_var("") for x in jobs.eligible[job] or range(m)}
+            model.add_exactly_one(choices.values())
+            for x, chosen in choices.items():
+                on[x].append((job, chosen))
+    for label, users in held.items():
+        capacity = m if label is None else jobs.capacities[label]
+        model.add_cumulative([each[0] for each in users], [each[1] for each in users], capacity)
+        model.add(sum(units * length for _, units, length in users) <= capacity * makespan)
+    for some in on.values():
+        model.add(sum(p[job] * chosen for job, chosen in some) <= makespan)
+        if held:
+            optional = model.new_optional_fixed_size_interval_var
+            model.add_no_overlap(optional(starts[j], p[j], chosen, "") for j, chosen in some)
+    model.minimize(makespan)
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, workers
+    if (status := solver.solve(model)) == cp_model.UNKNOWN:
+        return None
+    start, machine = np.array([*map(solver.value, starts)]), np.zeros(len(jobs), int)
+    if not on:
+        return from_starts(jobs, start.tolist(), status == cp_model.OPTIMAL)
+    for x, some in on.items():
+        machine[mine := [job for job, chosen in some if solver.value(chosen)]] = x
+        if not held:
+            start[mine] = back_to_back(jobs.ticks[mine])
+    return Schedule.from_ticks(jobs, machine, start, int(solver.best_objective_bound))
+
+
 def py_job_shop(jobs: Instance, seconds: float, workers: int = 2) -> Schedule | None:
     """The machines as one renewable resource, and each of our resources as one of its machines."""
     if whole_bound(jobs) > pyjobshop.MAX_VALUE:

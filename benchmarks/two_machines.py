@@ -8,7 +8,9 @@ from resched import Instance, read, solve
 from tests.oracles import published_two_machine_instances
 
 from .families import forty_eight_bits, uniform
+from .general import random_needs
 from .measure import from_columns, peak_bytes, public_data, save_table, sort_time, verified
+from .shops import COUNTED, ELIGIBLE
 
 
 def sizes() -> None:
@@ -66,6 +68,14 @@ def time_limits() -> None:
         "10⁵ Decimals, 10⁴ machines": Instance(
             [Decimal(rng.randrange(10**9)) / 100 for _ in range(10**5)], machines=10**4
         ),
+        "1,000 jobs, 20 counted resources": Instance(
+            [rng.randint(1, 1000) for _ in range(1000)],
+            [{k: rng.randint(10**5, 6 * 10**5) for k in range(20)} for _ in range(1000)],
+            machines=20,
+            capacities=dict.fromkeys(range(20), 10**6),
+        ),
+        "2,000 jobs, up to 3 of 20 locks": Instance(*random_needs(2000, 20, 3), machines=8),
+        **{f"3,000 jobs: {name}": make(rng, 3000) for name, make in (ELIGIBLE | COUNTED).items()},
     }
     limits = 0, 0.5, 3
     rows = [
