@@ -157,6 +157,12 @@ def test_the_bound_names_what_binds_alone_or_together():
     assert all(word in both.bound_set_by for word in ("gpu", "ram", "together"))
 
 
+def test_huge_amounts_keep_their_exact_fits():
+    needs, room = [{"r": 5 * 10**17}] * 6, {"r": 10**18}
+    shop = as_shop(Instance([1] * 6, needs, machines=6, capacities=room))
+    assert as_kinds(shop, np.maximum).most.tolist() == [2]
+
+
 def test_a_large_batch_starts_from_lanes():
     rng, n = Random(0), 100_000
     needs = rng.choices([{"gpu": 5}, {"gpu": 3}, {"gpu": 2}, {"gpu": 1}], k=n)

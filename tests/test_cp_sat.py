@@ -112,8 +112,9 @@ def test_the_engine_solves_the_papers_model(machines):
 
 @pytest.mark.parametrize("length", [1, 6, 10**30, 0.1, Fraction(1, 3)])
 @pytest.mark.parametrize("machines", [3, 10**30])
-def test_it_proves_what_our_bounds_cannot(length, machines):
-    schedule = solve(ring([length] * 5, machines=machines), engine="cp-sat")
+def test_it_proves_what_our_first_bounds_cannot(monkeypatch, length, machines):
+    monkeypatch.setattr(cp_sat, "OWN_SHARE", 0)
+    schedule = solve(ring([length] * 5, machines=machines), engine="cp-sat", time_limit=600)
     assert_feasible(schedule)
     assert schedule.optimal and schedule.makespan == pytest.approx(3 * length)
     assert "CP-SAT" in schedule.bound_set_by
@@ -184,7 +185,7 @@ def test_ctrl_c_interrupts(started):
 def test_a_model_that_is_too_large_is_left_to_our_search(monkeypatch, started):
     monkeypatch.setattr(cp_sat, "MAX_INTERVALS", 4)
     with pytest.warns(InputWarning, match="was not used"):
-        assert_feasible(solve(ring([1] * 5), engine="cp-sat", time_limit=0.1))
+        assert_feasible(solve(ring([1] * 5), engine="cp-sat", time_limit=0))
     assert not started.is_set()
 
 

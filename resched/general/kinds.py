@@ -6,6 +6,7 @@
 __all__ = ['MOST_KINDS', 'MOST_SIDES', 'MOST_BITS', 'SHARES', 'Kinds', 'has_few_sides', 'as_kinds']
 
 # %% ../../nbs/general/17_kinds.ipynb #bae3e02e
+import math
 from bisect import bisect_right
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -91,7 +92,9 @@ def as_kinds(shop: Shop, pick: np.ufunc, alone: int = 0) -> Kinds:
     """`pick` is `np.minimum` for a bound, `np.maximum` for a plan. The longest jobs stand `alone`."""
     assert pick is np.minimum or has_few_sides(shop)
     (rows, room, called), kind, ticks = _sides(shop), shop.kinds[0], shop.instance.ticks[shop.jobs]
-    unit = np.array([1 << max(c.bit_length() - MOST_BITS, 0) for c in room], dtype=object)
+    common = [math.gcd(*column) or 1 for column in zip(*rows)]
+    bits = [max((c // each).bit_length() - MOST_BITS, 0) for c, each in zip(room, common)]
+    unit = np.array([each << more for each, more in zip(common, bits)], dtype=object)
     capacity = np.array(room, dtype=object) // unit
     need = (np.array(rows, dtype=object) + (unit - 1) * (pick is np.maximum)) // unit
     need = np.minimum(need, capacity).astype(np.int64)

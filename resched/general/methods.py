@@ -60,6 +60,7 @@ class Attempt:
             has_few_sides(shop),
             not shop.exclusive[shop.demands.resource].all(),
         )
+        self.handful = self.n <= 12 and (self.m <= 24 or not shares)
         self.stages: tuple[Kinds, list[Stage]] | None = None
 
     def offer(self, machine: list[int], start: list[int], lead: bool = False) -> None:
@@ -278,7 +279,8 @@ METHODS = [
     Method("lanes", by_lanes, lambda s: s.few_sides and s.crowded and s.n > 150, 1 / 2),
     Method("lanes", by_lanes, lambda s: s.few_sides and s.crowded and s.n > 300, 2),
     Method("mixes", by_mixes, lambda s: not s.only_machines and s.crowded, 1 / 2),
-    Method("every order", by_every_order, lambda s: s.n <= 12 and (s.m <= 24 or not s.shares), 16),
+    Method("every order", by_every_order, lambda s: s.handful and not s.only_machines, 16),
+    Method("every order", by_every_order, lambda s: s.handful and s.only_machines, 16, 2),
     Method("blocks", by_blocks, lambda s: s.few, 1),
     Method("relays", by_relays, lambda s: s.shares and s.crowded, 4),
     Method("timing", by_timing, lambda s: not s.only_machines and s.untimed, 2),
@@ -290,11 +292,10 @@ METHODS = [
         1,
     ),
     Method(
-        "branching",
-        by_branching,
-        lambda s: s.shares and s.n <= 120 and s.split_length >= s.search.makespan,
-        3,
-        3,
+        "branching", by_branching, lambda s: s.shares and s.n <= 120 and not s.untimed, 1 / 2, 3
+    ),
+    Method(
+        "branching", by_branching, lambda s: s.shares and s.only_machines and s.n <= 120, 5 / 2, 3
     ),
     Method("passes", by_passes, lambda s: not s.only_machines, 1 / 8),
     Method("passes", by_passes, lambda s: not s.only_machines and s.crowded, 7 / 8),
