@@ -5,6 +5,7 @@ import math
 import os
 import platform
 import re
+import sys
 import time
 import tracemalloc
 from collections.abc import Callable, Iterable, Sequence
@@ -87,6 +88,14 @@ def save_table(name: str, header: Sequence[str], rows: Iterable[Sequence[object]
     print(*aligned(lines, left={0}), sep="\n", end="\n\n", flush=True)
     with open(RESULTS / f"{name}.csv", "w", encoding="utf-8", newline="") as file:
         csv.writer(file, lineterminator="\n").writerows(lines)
+
+
+def make_tables(tables: dict[str, Callable[[], None]], names: Sequence[str]) -> None:
+    """Run those that are named, or else all."""
+    if unknown := set(names) - set(tables):
+        sys.exit(f"unknown table {', '.join(unknown)}; choose from {', '.join(tables)}")
+    for name in names or tables:
+        tables[name]()
 
 
 def save_setup() -> None:

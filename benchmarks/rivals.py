@@ -49,7 +49,7 @@ def from_parts(jobs: Instance, parts: Sequence[Sequence[int]], optimal: bool) ->
     return Schedule(jobs, machine, start, start + jobs.durations, optimal=optimal)
 
 
-def cp_sat(jobs: Instance, seconds: float, workers: int = 2) -> Schedule | None:
+def cp_sat(jobs: Instance, seconds: float, workers: int) -> Schedule | None:
     """Intervals, one cumulative constraint, no overlap for each resource, and bound (3)."""
     model, durations = cp_model.CpModel(), jobs.durations.tolist()
     horizon = whole_bound(jobs) + max(durations)  # some schedule ends by then: Lemma 42
@@ -75,7 +75,7 @@ def cp_sat(jobs: Instance, seconds: float, workers: int = 2) -> Schedule | None:
     return from_starts(jobs, [*map(solver.value, starts)], status == cp_model.OPTIMAL)
 
 
-def cp_sat_with_loads(jobs: Instance, seconds: float, workers: int = 8) -> Schedule | None:
+def cp_sat_with_loads(jobs: Instance, seconds: float, workers: int) -> Schedule | None:
     """Any instance, with each machine's load and each resource's work as constraints of their own.
 
     With no resources there are only the loads, which suits CP-SAT far better than intervals do.
@@ -118,7 +118,7 @@ def cp_sat_with_loads(jobs: Instance, seconds: float, workers: int = 8) -> Sched
     return Schedule.from_ticks(jobs, machine, start, int(solver.best_objective_bound))
 
 
-def py_job_shop(jobs: Instance, seconds: float, workers: int = 2) -> Schedule | None:
+def py_job_shop(jobs: Instance, seconds: float, workers: int) -> Schedule | None:
     """The machines as one renewable resource, and each of our resources as one of its machines."""
     if whole_bound(jobs) > pyjobshop.MAX_VALUE:
         return None

@@ -12,8 +12,8 @@ from statistics import fmean
 
 from resched import Instance, read, solve
 
-from .measure import peak_bytes, public_data, save_table, sort_time, verified
-from .rivals import cp_sat_with_loads
+from .measure import make_tables, peak_bytes, public_data, save_table, sort_time, verified
+from .rivals import better_run, cp_sat_with_loads
 
 Family = Callable[[Random, int], Instance]
 
@@ -87,7 +87,7 @@ def beside_cp_sat(name: str, rows: dict[str, list[Instance]], seconds: float = 3
     table = []
     for row, instances in rows.items():
         ours = [verified(partial(solve, jobs)) for jobs in instances]
-        theirs = [verified(partial(cp_sat_with_loads, jobs, seconds))[1] for jobs in instances]
+        theirs = [better_run(partial(cp_sat_with_loads, jobs, seconds))[1] for jobs in instances]
         both = [(a, b) for (_, a), b in zip(ours, theirs) if b]
         assert all(a.lower_bound <= b.makespan and b.lower_bound <= a.makespan for a, b in both)
         shorter = len(ours) - sum(a.makespan >= b.makespan for a, b in both)
@@ -134,11 +134,7 @@ def scale() -> None:
 
 
 def main(names: Sequence[str] = ()) -> None:
-    tables = {"eligible": eligible, "counted": counted, "scale": scale}
-    if unknown := set(names) - set(tables):
-        sys.exit(f"unknown table {', '.join(unknown)}; choose from {', '.join(tables)}")
-    for name in names or tables:
-        tables[name]()
+    make_tables({"eligible": eligible, "counted": counted, "scale": scale}, names)
 
 
 if __name__ == "__main__":

@@ -5,14 +5,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from resched import Instance, Schedule, solve
+from resched import Schedule, solve
 
 from .families import hard_splits, uniform
 from .measure import from_columns, save_table, verified
 from .rivals import better_run, complete_greedy, cp_sat, differencing, py_job_shop
 
 CAP = 10  # seconds
-SOLVERS: dict[str, Callable[[Instance], Schedule | None]] = {
+SOLVERS: dict[str, Callable[..., Schedule | None]] = {
     "resched": partial(solve, time_limit=CAP),
     "CP-SAT": partial(cp_sat, seconds=CAP),
     "PyJobShop": partial(py_job_shop, seconds=CAP),
@@ -23,7 +23,7 @@ SOLVERS: dict[str, Callable[[Instance], Schedule | None]] = {
 
 def attempt(name: str, *columns: Any) -> tuple[float, Any]:
     run = partial(from_columns, SOLVERS[name], *columns)
-    return better_run(run) if name == "CP-SAT" else verified(run)
+    return better_run(run) if name in ("CP-SAT", "PyJobShop") else verified(run)
 
 
 def general_solvers() -> None:
@@ -105,8 +105,8 @@ def against_n() -> None:
 
 
 def main() -> None:
-    for solver in SOLVERS.values():  # no one pays for a first call
-        solver(Instance([3, 2, 2]))
+    for name in SOLVERS:  # no one pays for a first call
+        attempt(name, [3, 2, 2])
     general_solvers()
     karmarkar_karp()
     hard_families()
