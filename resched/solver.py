@@ -144,7 +144,7 @@ def solve(
 
 def best_bound(instance: Instance) -> Bound:
     """`lower_bound` in ticks, with its cause."""
-    return paper_bound(instance) if instance.misfit is None else opening(as_shop(instance)).bound
+    return paper_bound(instance) if instance.misfit is None else opening(as_shop(instance))[0]
 
 
 def lower_bound(instance: Instance) -> Number:

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import resched
 from resched import InfeasibleSchedule, InputError, Instance, Schedule, lower_bound, solve, verify
-from resched.general.cliques import conflicts, heaviest_clique
+from resched.general.cliques import CliqueSearch
 from resched.general.earliest_fit import place
 from resched.general.first_plan import greedy_plan
 from resched.general.problem import as_shop
@@ -99,7 +99,10 @@ def test_the_clique_is_the_heaviest(rows):
         if all(a[1] & b[1] for a, b in combinations(some, 2))
     ]
     shop = as_shop(Instance([p for p, _ in rows], [held for _, held in rows]))
-    found = sum(shop.p[job] for job in finish(heaviest_clique(conflicts(shop))))
+    search = CliqueSearch(shop)
+    while search.branches:
+        finish(search.go_on(1))
+    found = sum(shop.p[job] for job in search.jobs)
     assert found == max((sum(p for p, _ in some) for some in cliques), default=0)
 
 

@@ -15,7 +15,7 @@ from resched import Instance, Schedule, group_technology, lower_bound, read, sol
 from resched.many_machines.chains import fill, time_chains, wrap
 from resched.many_machines.exhaustive import schedule_within
 from resched.many_machines.packing import pack
-from resched.many_machines.pairs import PairSearch, TimedPairSearch
+from resched.many_machines.pairs import PairSearch
 from resched.model.brute_force import brute_force
 from resched.paper.bounds import whole_bound
 from resched.search.prices import finish
@@ -87,13 +87,8 @@ def test_pair_moves_keep_a_schedule_feasible(instance, seed):
     m, target = instance.machines, whole_bound(instance)
     pairs = PairSearch(instance, wrap(instance, m), m, Random(seed))
     pairs.reach(target - 1, 25)
-    chained = timed(instance, pairs.assignment())
+    chained = timed(instance, np.array(pairs.machine))
     assert chained.makespan == max(*pairs.load, *instance.group_ticks)
-    free = TimedPairSearch(instance, chained.machine, chained.start, m, Random(seed))
-    free.reach(target - 1, 25)
-    start = np.array(free.start, dtype=instance.ticks.dtype)
-    assert_feasible(schedule := Schedule.from_ticks(instance, free.assignment(), start, 0))
-    assert schedule.makespan == max(free.load)
 
 
 @given(

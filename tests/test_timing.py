@@ -11,13 +11,15 @@ from hypothesis import strategies as st
 from benchmarks.families import few_jobs_family
 from benchmarks.public import read_test_suite
 from resched import Instance, Schedule, solve, verify
-from resched.general.drafts import can_draft, draft_of_plan
 from resched.general.first_plan import greedy_plan, most_work_first
 from resched.general.problem import as_shop
+from resched.many_machines.chains import time_chains, wrap
 from resched.many_machines.packing import pack
-from resched.many_machines.timing import assign_packing, back_to_back, draft_of
+from resched.many_machines.timing import assign_packing, draft_of
+from resched.model.arrays import without_pause
 from resched.model.brute_force import brute_force
 from resched.search.budget import Stop
+from resched.search.drafts import Draft
 from resched.search.penalties import Sequencer
 from resched.search.prices import finish
 
@@ -35,7 +37,7 @@ def crowded(rng, n):
 def packed_draft(jobs, target, rng):
     durations = jobs.ticks.tolist()
     machine = assign_packing(durations, finish(pack(durations, jobs.machines, target)), rng)
-    return draft_of(jobs, machine, back_to_back(jobs.ticks, machine), jobs.machines, rng)
+    return draft_of(jobs, machine, without_pause(machine, jobs.ticks), jobs.machines, rng)
 
 
 @given(randoms)
@@ -69,6 +71,26 @@ def test_a_draft_reaches_the_optimum_and_nothing_below(rng):
     assert schedule.makespan == optimum and not draft.reach(optimum - 1, 100)
 
 
+@settings(max_examples=40)
+@given(randoms)
+def test_redeals_keep_every_job_and_meet_the_target(rng):
+    jobs = crowded(rng, rng.randint(20, 40))
+    machine = wrap(jobs, jobs.machines)
+    draft, target = (
+        draft_of(jobs, machine, time_chains(jobs, machine), jobs.machines, rng),
+        jobs.total,
+    )
+    for deal in draft.redeals(0):
+        assert sorted(sum(deal.values(), [])) == sorted(job for x in deal for job in draft.jobs[x])
+    for _ in range(5):
+        if draft.reach(target, 30):
+            start = np.array(draft.start, jobs.ticks.dtype)
+            assert_feasible(plan := Schedule.from_ticks(jobs, np.array(draft.machine), start, 0))
+            assert plan.makespan <= target
+            target = plan.makespan - 1
+    assert target < jobs.total
+
+
 def test_an_interrupted_draft_goes_on_as_if_it_were_not():
     jobs = few_jobs_family()[4]
     whole, cut = (packed_draft(jobs, jobs.total // 6, Random(0)) for _ in range(2))
@@ -94,18 +116,12 @@ def test_drafts_respect_several_resources_and_eligible_machines(rng):
         eligible=[rng.sample(range(3), rng.randint(1, 3)) for _ in range(10)],
     )
     shop = as_shop(jobs)
-    draft = draft_of_plan(shop, *greedy_plan(shop, most_work_first(shop)), rng)
-    assert can_draft(shop, draft.machine)
-    target = draft.makespan
+    locks, target = [[k for k, _ in needs] for needs in shop.needs], jobs.total
+    draft = Draft(shop.p, locks, 3, *greedy_plan(shop, most_work_first(shop)), rng, shop.eligible)
     while draft.reach(target, 60):
         verify(schedule := Schedule.from_ticks(jobs, *shop.plan(draft.machine, draft.start), 0))
         assert schedule.makespan <= target
         target = schedule.makespan - 1
-
-
-def test_a_resource_with_copies_rules_drafts_out():
-    shop = as_shop(Instance([2, 3, 4], ["a"] * 3, machines=3, capacities={"a": 2}))
-    assert not can_draft(shop, [0, 1, 2])
 
 
 def test_no_resource_sets_the_bound_of_the_family():

@@ -34,7 +34,7 @@ class BlockSearch:
         self.beside = cache(lambda mask: [j for j, other in locks.mask.items() if not mask & other])
 
     def build(self, order: Sequence[int]) -> list[Block]:
-        self.spend(2 * CALL * (len(order) + 1))
+        self.spend(3 * CALL * (len(order) + 1))
         return blocks_of(self.locks, order)
 
     def size(self, job: int) -> int:

@@ -55,11 +55,8 @@ def greedy_plan(
     room: list[int] = shop.demands.capacity.tolist() + [1] * m  # machine i is number q + i
     queues: dict[int, Queue] = {}
     tickets, woken_at = [0] * n, [-1] * n
-    ready, idle, listed = (
-        list(range(n)),
-        list(range(m)),
-        [True] * m,
-    )  # `idle` may list busy ones too
+    ready, idle = list(range(n)), list(range(m))
+    listed = [True] * m  # in `idle`, which may list busy machines too
     running: list[tuple[int, int]] = []
     machine, start, now, tries = [0] * n, [0] * n, 0, 0
 
@@ -120,7 +117,7 @@ def greedy_plan(
 def most_work_first(shop: Shop) -> list[int]:
     """The jobs in the order of the first plan."""
     instance, demands = shop.instance, shop.demands
-    ticks = instance.ticks[shop.jobs]
+    ticks = shop.ticks
     length = (ticks >> max(instance.total.bit_length() - 60, 0)).astype(float)
     index = shop.lot
     restricted = np.flatnonzero(index >= 0)

@@ -25,7 +25,7 @@ class Shares:
         self.of: list[dict[int, int]] = [{} for _ in self.sets]  # each lot's share on each machine
         self.on: list[dict[int, None]] = [{} for _ in self.load]  # each machine's lots
         self.lots_for: list[list[int]] = [[] for _ in self.load]  # and those that may use it
-        work = sum_by(shop.lot + 1, shop.instance.ticks[shop.jobs], len(self.sets) + 1)[1:]
+        work = sum_by(shop.lot + 1, shop.ticks, len(self.sets) + 1)[1:]
         order = np.argsort(-work, kind="stable")[: np.count_nonzero(work)].tolist()
         amounts = work.tolist()
         for lot in sorted(order, key=lambda lot: len(self.sets[lot])):

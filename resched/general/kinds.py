@@ -73,10 +73,8 @@ def _merged(need: Array) -> Array:
 def _sides(shop: Shop) -> tuple[list[list[int]], list[int], list[str]]:
     """The needs of the shop's kinds, the capacities, and what those are called."""
     demands, m, needs = shop.demands, len(shop.machines), shop.kinds[1]
-    sides, capacity = (
-        np.flatnonzero(np.bincount(demands.resource)).tolist(),
-        demands.capacity.tolist(),
-    )
+    sides = np.flatnonzero(np.bincount(demands.resource)).tolist()
+    capacity = demands.capacity.tolist()
     if has_few_sides(shop):
         rows = [[each.get(k, 0) for k in sides] for each in map(dict, needs)]
         room, called = [capacity[k] for k in sides], [*map(demands.called, sides)]
@@ -91,7 +89,7 @@ def _sides(shop: Shop) -> tuple[list[list[int]], list[int], list[str]]:
 def as_kinds(shop: Shop, pick: np.ufunc, alone: int = 0) -> Kinds:
     """`pick` is `np.minimum` for a bound, `np.maximum` for a plan. The longest jobs stand `alone`."""
     assert pick is np.minimum or has_few_sides(shop)
-    (rows, room, called), kind, ticks = _sides(shop), shop.kinds[0], shop.instance.ticks[shop.jobs]
+    (rows, room, called), kind, ticks = _sides(shop), shop.kinds[0], shop.ticks
     common = [math.gcd(*column) or 1 for column in zip(*rows)]
     bits = [max((c // each).bit_length() - MOST_BITS, 0) for c, each in zip(room, common)]
     unit = np.array([each << more for each, more in zip(common, bits)], dtype=object)

@@ -51,7 +51,7 @@ class Lane(NamedTuple):
 def fill(shop: Shop, kinds: Kinds, lanes: list[Lane]) -> Work[tuple[Array, Array]]:
     """For each job, its lane and its start within that."""
     ticks, heaps = (
-        shop.instance.ticks[shop.jobs],
+        shop.ticks,
         [list[tuple[int, int, int]]() for _ in kinds.work],
     )
     yield ITEM * len(lanes)
@@ -80,7 +80,7 @@ def stage_by_stage(shop: Shop, kinds: Kinds, stages: list[Stage]) -> Work[tuple[
     lane, offset = yield from fill(shop, kinds, lanes)
     stage_of = np.array([each.stage for each in lanes])
     stage, takes = stage_of[lane], np.zeros(len(stages), offset.dtype)
-    np.maximum.at(takes, stage, offset + shop.instance.ticks[shop.jobs])
+    np.maximum.at(takes, stage, offset + shop.ticks)
     return lane - stage_of.searchsorted(stage), back_to_back(takes)[stage] + offset
 
 # %% ../../nbs/general/15_lanes.ipynb #89b103ff
@@ -90,9 +90,8 @@ def like_by_like(kinds: Kinds, stages: list[Stage], rng: Random) -> list[Stage]:
     for number, stage in enumerate(stages):
         for kind, x in stage.mix:
             copies[number, kind] = x
-    copies *= (kinds.need / kinds.capacity).sum(1) * (kinds.longest / max(kinds.longest)).astype(
-        float
-    )
+    lengths = (kinds.longest / max(kinds.longest)).astype(float)
+    copies *= (kinds.need / kinds.capacity).sum(1) * lengths
     shared, path = np.minimum(copies[:, None], copies).sum(2), [-1, -1]
     for new in rng.sample(range(len(stages)), len(stages)):
         gain = shared[new, path[:-1]] + shared[new, path[1:]] - shared[path[:-1], path[1:]]

@@ -43,7 +43,7 @@ class Classes:
         return [knapsack(sizes, counts, some, reach, room) for sizes, counts, some in columns]
 
     def least_capacity(self, weights: Sequence[int], tables: Sequence[Knapsack]) -> int:
-        """The least c that Lemma 60 does not rule out, or one more than the tables reach."""
+        """The least c that Lemma 59 does not rule out, or one more than the tables reach."""
         held = sum(len(alike) * table.best for alike, table in zip(self.machines, tables))
         return int(np.searchsorted(held, sum(c * w for c, w in zip(self.counts, weights))))
 
@@ -67,9 +67,8 @@ def weigh(
         tables = classes.knapsacks(weights, reach, room)
         yield sum(BATCH + len(table.bundles) * (MOVE + reach // 16) for table in tables)
         if (least := classes.least_capacity(weights, tables)) > room:
-            return least, [
-                x for xs, table in zip(classes.machines, tables) if table.best[-1] for x in xs
-            ]
+            blamed = (xs for xs, table in zip(classes.machines, tables) if table.best[-1])
+            return least, [x for xs in blamed for x in xs]
         patterns = [
             (*((mine[k], copies) for k, copies in found), (row, -1))
             for row, (mine, table) in enumerate(zip(classes.kinds, tables), kinds)
@@ -81,10 +80,8 @@ def weigh(
 
 def raise_by_machines(search: Search, shop: Shop, region: Collection[int]) -> Work[None]:
     """Prove what the best weights can, for the jobs that are confined to `region`."""
-    unit, sets = (
-        choose_unit(search, Counter(shop.p[:1000])),
-        [*shop.sets, range(len(shop.machines))],
-    )
+    unit = choose_unit(search, Counter(shop.p[:1000]))
+    sets = [*shop.sets, range(len(shop.machines))]
     inside = [all(x in region for x in machines) for machines in sets]
     kinds = Counter((lot, p // unit) for lot, p in zip(shop.lot.tolist(), shop.p) if inside[lot])
     classes = Classes([(sets[lot], size, count) for (lot, size), count in kinds.items() if size])
@@ -113,15 +110,13 @@ def _look(
     room: int,
     known: set[tuple[int, Pattern]],
 ) -> Work[dict[tuple[int, int], float] | None]:
-    """The program's shares, or None if Lemma 60 rules the case out. `known` gathers patterns."""
+    """The program's shares, or None if Lemma 59 rules the case out. `known` gathers patterns."""
     jobs = [job for job, p in enumerate(shop.p) if p >= unit]
     classes = Classes([(allowed[job], shop.p[job] // unit, 1) for job in jobs], apart=True)
     if not jobs:
         return {}
-    program, rows = (
-        program_for(classes),
-        {x: i for i, (x,) in enumerate(classes.machines, len(jobs))},
-    )
+    program = program_for(classes)
+    rows = {x: i for i, (x,) in enumerate(classes.machines, len(jobs))}
     usable = ((x, some) for x, some in sorted(known) if all(x in allowed[jobs[k]] for k, _ in some))
     program.add([(*some, (rows[x], -1)) for x, some in usable], cost=0)
     yield BATCH + CALL * len(known)

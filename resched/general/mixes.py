@@ -40,27 +40,27 @@ def heaviest_mix(kinds: Kinds, weight: Sequence[int]) -> Work[tuple[int, Array]]
     """A weight that no mix exceeds, and numbers of jobs that reach it on the table's scale."""
     kinds = coarse(kinds)
     need, room = kinds.need, kinds.capacity
-    table, lots = np.zeros(room + 1, dtype=np.int64), []
+    table, bundles = np.zeros(room + 1, dtype=np.int64), []
     for kind in compress(range(len(weight)), weight):
         left, copies = int(kinds.most[kind]), 1
         while copies := min(copies, left):
             size = (copies * need[kind]).tolist()
-            with_lot = table[tuple(slice(c + 1 - u) for c, u in zip(room.tolist(), size))]
-            with_lot = with_lot + copies * weight[kind]
+            with_it = table[tuple(slice(c + 1 - u) for c, u in zip(room.tolist(), size))]
+            with_it = with_it + copies * weight[kind]
             without = table[tuple(slice(u, None) for u in size)]
-            lots.append((kind, copies, size, with_lot > without))
-            np.maximum(without, with_lot, out=without)
+            bundles.append((kind, copies, size, with_it > without))
+            np.maximum(without, with_it, out=without)
             left, copies = left - copies, 2 * copies
             yield BATCH // 4 + table.size // 8
     mix = np.zeros(len(weight), dtype=np.int64)
-    for kind, copies, size, taken in reversed(lots):
+    for kind, copies, size, taken in reversed(bundles):
         if (room >= size).all() and taken[tuple(room - size)]:
             mix[kind], room = mix[kind] + copies, room - size
     return int(table.flat[-1]), mix
 
 
 def mix_bound(kinds: Kinds, weight: Sequence[int]) -> Work[tuple[Fraction, Array]]:
-    """The bound of Lemma 62, in exact numbers, and the table's heaviest mix."""
+    """The bound of Lemma 61, in exact numbers, and the table's heaviest mix."""
     most, mix = yield from heaviest_mix(kinds, weight)
     return Fraction(sum(w * work for w, work in zip(weight, kinds.work)), max(most, 1)), mix
 

@@ -6,12 +6,13 @@
 __all__ = ['Needs', 'Shop', 'as_shop']
 
 # %% ../../nbs/general/01_problem.ipynb #a03dbd2e
+from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from ..model.arrays import Array, back_to_back
+from ..model.arrays import Array, back_to_back, sum_by
 from ..model.demands import Demands, classify
 from ..model.errors import shown
 from ..model.instance import Instance
@@ -26,12 +27,16 @@ class Shop:
 
     instance: Instance
     jobs: Array  # their numbers in the instance
-    p: list[int]
+    ticks: Array
     demands: Demands  # on the resources that can be overdrawn
     exclusive: Array
     machines: list[int]  # their numbers in the instance
     sets: list[tuple[int, ...]]  # the distinct eligible sets, as ascending indices into `machines`
     lot: Array  # for each job, an index into `sets`, or -1 if any machine will do
+
+    @cached_property
+    def p(self) -> list[int]:
+        return self.ticks.tolist()
 
     @cached_property
     def eligible(self) -> list[tuple[int, ...] | None]:
@@ -46,9 +51,8 @@ class Shop:
         """Some machines, for a message."""
         numbers = sorted(self.machines[x] for x in some)
         names = ", ".join(shown(self.instance.machine_name(x)) for x in numbers[:4])
-        return f"machine{'s' * (len(some) > 1)} {names}" + f" and {len(some) - 4:,} more" * (
-            len(some) > 4
-        )
+        more = f" and {len(some) - 4:,} more" if len(some) > 4 else ""
+        return f"machine{'s' * (len(some) > 1)} {names}{more}"
 
     @cached_property
     def kinds(self) -> tuple[Array, list[Needs]]:
@@ -60,7 +64,7 @@ class Shop:
         """For each job, its needs."""
         return [*map(self.kinds[1].__getitem__, self.kinds[0].tolist())]
 
-    def plan(self, machine: list[int], start: list[int]) -> tuple[Array, Array]:
+    def plan(self, machine: Array | list[int], start: Array | list[int]) -> tuple[Array, Array]:
         """The machine and the start of every job of the instance. Those of length 0 start at 0."""
         instance = self.instance
         machines, starts = np.zeros(len(instance), dtype=np.intp), np.zeros_like(instance.ticks)
@@ -94,13 +98,11 @@ def _kinds(demands: Demands, n: int) -> tuple[Array, list[Needs]]:
 
 
 def _machines_by_demand(instance: Instance) -> list[int]:
-    tied: dict[int, int] = {}
-    if instance.machine_sets:
-        work = np.zeros(len(instance.machine_sets) + 1, dtype=instance.ticks.dtype)
-        np.add.at(work, instance.machine_set, instance.ticks)
-        for machines, ticks in zip(instance.machine_sets, work.tolist()):
-            for machine in machines:
-                tied[machine] = tied.get(machine, 0) + ticks // len(machines)
+    tied, sets = Counter[int](), instance.machine_sets
+    work = sum_by(instance.machine_set, instance.ticks, len(sets) + 1)
+    for machines, ticks in zip(sets, work.tolist()):
+        for machine in machines:
+            tied[machine] += ticks // len(machines)
     numbers = range(min(instance.machines, len(tied) + len(instance)))
     return [*(i for i in numbers if i not in tied), *sorted(tied, key=tied.__getitem__)]
 
@@ -117,5 +119,5 @@ def as_shop(instance: Instance) -> Shop:
     machines = _machines_by_demand(instance)
     place = {machine: i for i, machine in enumerate(machines)} if instance.machine_sets else {}
     sets = [tuple(sorted(map(place.__getitem__, each))) for each in instance.machine_sets]
-    p, lot = instance.ticks[jobs].tolist(), instance.machine_set[jobs]
-    return Shop(instance, jobs, p, demands, exclusive, machines, sets, lot)
+    ticks, lot = instance.ticks[jobs], instance.machine_set[jobs]
+    return Shop(instance, jobs, ticks, demands, exclusive, machines, sets, lot)

@@ -6,6 +6,7 @@
 __all__ = ['PASSES', 'timed', 'move_aside']
 
 # %% ../../nbs/general/13_timing.ipynb #a4906553
+from functools import partial
 from itertools import islice
 from random import Random
 
@@ -26,7 +27,7 @@ def timed(
     spend(2 * ITEM * len(machine))
     fixed = shop.fixed_to(machine)
     best = greedy_plan(fixed, most_work_first(fixed), spend)[1]
-    passes = islice(back_and_forth(fixed, best, place, rng, spend), PASSES)
+    passes = islice(back_and_forth(fixed, best, partial(place, fixed), rng, spend), PASSES)
     while max(ends(shop, best)) > length and (plan := next(passes, None)):
         best = min(best, plan[1], key=lambda start: max(ends(shop, start)))
     return best

@@ -55,17 +55,17 @@ def pack(durations: Sequence[int], machines: int, target: int) -> Work[list[list
             if chosen is None:
                 yield owed
                 owed = 0
-            elif (
-                others := (yield from extend(left - 1, work - sizes[first] - sum(chosen)))
-            ) is not None:
+                continue
+            others = yield from extend(left - 1, work - sizes[first] - sum(chosen))
+            if others is not None:
                 return [[sizes[first], *chosen], *others]
         counts[first] += 1
         if len(failed) * len(state) < MEMO_LIMIT:
             failed.add(state)
         return None
 
-    loads = (
-        (yield from extend(machines, sum(durations))) if max(sizes, default=0) <= target else None
-    )
+    if max(sizes, default=0) > target:
+        return None
+    loads = yield from extend(machines, sum(durations))
     yield owed + BATCH
     return loads

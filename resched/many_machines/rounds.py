@@ -20,16 +20,14 @@ MIN_CUT_GROUPS = 4096  # to a machine; then cutting the row costs less than grou
 
 def search_many_machines(search: Search, eps: Fraction | None, steps: float) -> None:
     """Search an instance with any number of machines until `Stop`. `improve` gets `steps` steps."""
-    jobs, portfolio = search.instance, Portfolio(search)
+    jobs, portfolio = search.instance, Portfolio(search, asked=eps is not None)
     portfolio.offer(wrap(jobs, portfolio.m), "wrapping")
-    if (
-        len(jobs.group_ticks) > max(MANY_GROUPS, MIN_CUT_GROUPS * portfolio.m)
-        and search.has_ratio()
-    ):
+    many = len(jobs.group_ticks) > max(MANY_GROUPS, MIN_CUT_GROUPS * portfolio.m)
+    if many and search.has_ratio():
         portfolio.offer(cut_row(jobs, portfolio.m, search.bound, search.spend), "cuts")
     portfolio.offer(search.whole_groups()[0], "whole groups")
     if not search.has_ratio():
         search.prove(T := two_jobs_bound(jobs))
         portfolio.offer(place_groups(jobs, T)[0], "five thirds")
     search.accept(eps or Fraction(0))
-    improve(portfolio, steps, asked=eps is not None)
+    improve(portfolio, steps)

@@ -34,7 +34,7 @@ class Clock:
     tick: Fraction
     kind: type  # int, float, Decimal or Fraction
     binary: bool = False  # floats, taken at their binary value
-    rounded: int = 0  # r of Lemma 72
+    rounded: int = 0  # r of Lemma 71
 
     def time(self, ticks: int) -> Number:
         """One time."""
@@ -60,7 +60,7 @@ class Clock:
         return Fraction(repr(float(time)) if short else time)
 
     def bound(self, ticks: int | Fraction) -> Number:
-        """A lower bound for the durations as given, from one in ticks (Lemma 72)."""
+        """A lower bound for the durations as given, from one in ticks (Lemma 71)."""
         ticks = Fraction(max(ticks - self.rounded, 0))
         if ticks.denominator == 1:
             return self.time(ticks.numerator)

@@ -14,6 +14,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeAlias
 
+import numpy as np
+
 from ..earlier.group_technology import in_blocks, longest_first
 from ..model.arrays import Array
 from ..model.instance import Instance
@@ -98,9 +100,10 @@ class Search:
             self.log("plan", makespan)
             self.prove(self.bound)
 
-    def keep(self, machine: Array, start: Array) -> None:
+    def keep(self, machine: Array | list[int], start: Array | list[int]) -> None:
         """`record`, for a plan that is already timed."""
-        self.record(int((start + self.instance.ticks).max()), lambda: (machine, start))
+        plan = np.asarray(machine, np.intp), np.asarray(start, self.instance.ticks.dtype)
+        self.record(int((plan[1] + self.instance.ticks).max()), lambda: plan)
 
     def has_ratio(self) -> bool:
         """Is the best plan within min(2m/(m+1), 5/3) of the bound?"""
@@ -115,7 +118,7 @@ class Search:
         return in_blocks(jobs, *longest_first(jobs.group_ticks, m, spend))
 
     def prove(self, bound: int, cause: str = FIT) -> None:
-        """Keep a proved lower bound, rounded up by Lemmas 74 and 75."""
+        """Keep a proved lower bound, rounded up by Lemmas 73 and 74."""
         if bound > self.bound:
             self.unrounded, self.bound, self.cause = bound, round_up(bound, self.divisor), cause
             self.log("bound", self.bound)
@@ -127,7 +130,7 @@ class Search:
     def exactly(
         self, within: Callable[[int], Work[T | None]], use: Callable[[T], None], cause: str = FIT
     ) -> Work[None]:
-        """Ask an exact search to beat the best plan. If it cannot, that is optimal (Lemma 74)."""
+        """Ask an exact search to beat the best plan. If it cannot, that is optimal (Lemma 73)."""
         while True:
             best, work = self.makespan, within(self.makespan - self.divisor)
             try:
