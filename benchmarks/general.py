@@ -19,18 +19,28 @@ from ortools.sat.python import cp_model
 from resched import Instance, Schedule, solve
 from resched.general.constraints import IntervalModel
 from resched.general.cp_sat import make_solver
+from resched.general.problem import as_shop
 
-from .measure import from_columns, peak_bytes, public_data, save_table, sort_time, verified
+from .measure import (
+    from_columns,
+    make_tables,
+    peak_bytes,
+    public_data,
+    save_table,
+    sort_time,
+    verified,
+)
 from .public import Case, csplib_suites, open_shops
+from .rivals import better_run
 
-Solver = Callable[[Instance], Schedule | None]
+Solver = Callable[..., Schedule | None]
 Result = tuple[Case, float, Schedule]  # with the seconds that it took
 
 
-def cp_sat_alone(jobs: Instance, seconds: float) -> Schedule | None:
-    """The engine's model and parameters, without our plan and bound."""
-    began, stated = time.perf_counter(), IntervalModel(jobs, 0, jobs.total)
-    solver = make_solver(seconds - (time.perf_counter() - began))
+def cp_sat_alone(jobs: Instance, seconds: float, workers: int) -> Schedule | None:
+    """The engine's model and its parameters for so many workers, without our plan and bound."""
+    began, stated = time.perf_counter(), IntervalModel(as_shop(jobs), 0, jobs.total)
+    solver = make_solver(seconds - (time.perf_counter() - began), workers)
     status = solver.solve(stated.model)
     if status == cp_model.UNKNOWN:
         return None
@@ -39,7 +49,7 @@ def cp_sat_alone(jobs: Instance, seconds: float) -> Schedule | None:
     return Schedule.from_ticks(jobs, *plan, int(solver.best_objective_bound) * stated.step)
 
 
-def py_job_shop(jobs: Instance, seconds: float) -> Schedule | None:
+def py_job_shop(jobs: Instance, seconds: float, workers: int) -> Schedule | None:
     """A mode for each eligible machine, or a machine for each job if there are that many.
 
     A resource of capacity 1 is one of its machines too. Building the model is not on its clock.
@@ -58,7 +68,7 @@ def py_job_shop(jobs: Instance, seconds: float) -> Schedule | None:
         for i in [job] if one_each else jobs.eligible[job] or range(jobs.machines):
             held = [machines[i], *(tools[label] for label in needs)]
             model.add_mode(task, held, int(jobs.ticks[job]), [0, *units])
-    result = model.solve(time_limit=seconds, display=False, num_workers=2)
+    result = model.solve(time_limit=seconds, display=False, num_workers=workers)
     if not result.best.tasks:
         return None
     machine = np.array([(eligible or (0,))[0] for eligible in jobs.eligible])
@@ -68,9 +78,9 @@ def py_job_shop(jobs: Instance, seconds: float) -> Schedule | None:
     return Schedule.from_ticks(jobs, machine, start, int(result.lower_bound))
 
 
-def run(solver: Solver, cases: Sequence[Case]) -> list[Result]:
+def run(solver: Solver, cases: Sequence[Case], clock: Callable = verified) -> list[Result]:
     """The cases that got a plan. Each is verified, and checked against what is published."""
-    results = [(case, *verified(partial(solver, case.instance))) for case in cases]
+    results = [(case, *clock(partial(solver, case.instance))) for case in cases]
     results = [result for result in results if result[2] is not None]
     for case, _, schedule in results:
         assert case.lower is None or case.lower <= schedule.makespan, case.name
@@ -156,15 +166,15 @@ def sample(cases: Sequence[Case], each: int) -> list[Case]:
 
 def versus(samples: dict[str, list[Case]], seconds: float = 3) -> None:
     """Four methods with the same time. An excess is over the shortest plan that any of them found."""
-    methods: dict[str, Solver] = {
-        "solve": partial(solve, time_limit=seconds),
-        'solve, engine="cp-sat"': partial(solve, engine="cp-sat", time_limit=seconds),
-        "CP-SAT alone": partial(cp_sat_alone, seconds=seconds),
-        "PyJobShop": partial(py_job_shop, seconds=seconds),
+    methods = {
+        "solve": (partial(solve, time_limit=seconds), verified),
+        'solve, engine="cp-sat"': (partial(solve, engine="cp-sat", time_limit=seconds), verified),
+        "CP-SAT alone": (partial(cp_sat_alone, seconds=seconds), better_run),
+        "PyJobShop": (partial(py_job_shop, seconds=seconds), better_run),
     }
     rows = []
     for folder, cases in samples.items():
-        runs = {method: run(solver, cases) for method, solver in methods.items()}
+        runs = {method: run(solver, cases, clock) for method, (solver, clock) in methods.items()}
         found = [(case.name, s) for results in runs.values() for case, _, s in results]
         best = {c.name: min(s.makespan for name, s in found if name == c.name) for c in cases}
         assert all(s.lower_bound <= best[name] for name, s in found)
@@ -190,11 +200,7 @@ def public_tables(data: Path) -> dict[str, Callable[[], None]]:
 
 def main(names: Sequence[str] = ()) -> None:
     data = public_data()
-    tables = (public_tables(data) if data else {}) | {"scale": scale}
-    if unknown := set(names) - set(tables):
-        sys.exit(f"unknown table {', '.join(unknown)}; choose from {', '.join(tables)}")
-    for name in names or tables:
-        tables[name]()
+    make_tables((public_tables(data) if data else {}) | {"scale": scale}, names)
 
 
 if __name__ == "__main__":

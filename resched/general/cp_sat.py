@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['ENGINE', 'MAX_TOTAL', 'MAX_PRODUCT', 'POLL_SECONDS', 'STOP_SECONDS', 'FEW_CORES', 'SMALL_MODEL', 'LONG_HORIZON',
-           'PARAMETERS', 'FEW_CORES_PARAMETERS', 'OWN_SHARE', 'HANDFUL', 'OWN_PAIR_STEPS', 'MAX_INTERVALS',
-           'require_engine', 'make_solver', 'Run', 'improve', 'search_with_cp_sat']
+           'PARAMETERS', 'FEW_CORES_PARAMETERS', 'OWN_SHARE', 'OWN_PAIR_STEPS', 'MAX_INTERVALS', 'require_engine',
+           'make_solver', 'Run', 'improve', 'search_with_cp_sat']
 
 # %% ../../nbs/general/21_cp_sat.ipynb #aba4a37d
 import math
@@ -18,8 +18,9 @@ from fractions import Fraction
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .every_order import HANDFUL
+from .problem import as_shop
 from ..model.arrays import sum_by
-from ..model.demands import classify
 from ..model.errors import InputError, shown, warn
 from ..model.instance import Instance
 from ..search.budget import Search, Stop
@@ -36,9 +37,8 @@ MAX_PRODUCT = 2**62
 
 def _most_units(instance: Instance) -> int:
     """The most units that all the jobs ask of a resource that gets a cumulative constraint."""
-    demands = instance.demands.where(instance.ticks[instance.demands.job] > 0)
-    exclusive, ample = classify(demands, instance.machines)
-    counted = demands.where(~(exclusive | ample)[demands.resource])
+    shop = as_shop(instance)
+    counted = shop.demands.where(~shop.exclusive[shop.demands.resource])
     return int(sum_by(counted.resource, counted.units, len(counted.labels)).max(initial=0))
 
 
@@ -85,15 +85,13 @@ FEW_CORES_PARAMETERS = """
 """
 
 
-def make_solver(seconds: float, long_numbers: bool = False) -> Any:
+def make_solver(seconds: float, workers: int) -> Any:
     """A `CpSolver` with our parameters."""
     from ortools.sat.python import cp_model
 
     solver = cp_model.CpSolver()
-    few = (os.cpu_count() or 1) < FEW_CORES and not long_numbers
-    if long_numbers:
-        solver.parameters.num_workers = max(os.cpu_count() or 1, 8)
-    solver.parameters.merge_text_format(PARAMETERS + (FEW_CORES_PARAMETERS if few else ""))
+    solver.parameters.num_workers = workers
+    solver.parameters.merge_text_format(PARAMETERS + FEW_CORES_PARAMETERS * (workers < FEW_CORES))
     solver.parameters.max_time_in_seconds = max(seconds, 0)
     return solver
 
@@ -101,8 +99,8 @@ def make_solver(seconds: float, long_numbers: bool = False) -> Any:
 class Run:
     """CP-SAT at work on a model, in another thread."""
 
-    def __init__(self, stated: "IntervalModel", seconds: float, long_numbers: bool = False) -> None:
-        self.stated, self.solver = stated, make_solver(seconds, long_numbers)
+    def __init__(self, stated: "IntervalModel", solver: Any) -> None:
+        self.stated, self.solver = stated, solver
         self.values: list[int] | None = None  # of the latest solution
         self.bound = stated.least  # in the model's steps of time
         self.stopped = False
@@ -151,15 +149,13 @@ def improve(search: Search) -> None:
     """Run CP-SAT from the search's plan and bound, until a proof or `Stop`."""
     from resched.general.constraints import IntervalModel
 
-    assert search.plan is not None
-    stated = IntervalModel(search.instance, search.bound, search.makespan, search.spend)
-    stated.hint(*search.plan())
-    long = len(search.instance) <= SMALL_MODEL and search.makespan >= LONG_HORIZON * stated.step
-    run = Run(
-        stated,
-        search.deadline - time.monotonic(),
-        long and bool(search.instance.misfit is not None),
-    )
+    jobs, workers = search.instance, os.cpu_count() or 1
+    stated = IntervalModel(as_shop(jobs), search.bound, search.makespan, search.spend)
+    stated.hint(*search.best())
+    long = search.makespan >= LONG_HORIZON * stated.step
+    if long and len(jobs) <= SMALL_MODEL and jobs.misfit is not None:
+        workers = max(workers, 8)
+    run = Run(stated, make_solver(search.deadline - time.monotonic(), workers))
     thread = ThreadPoolExecutor(1)
     working = thread.submit(run.work)
     try:
@@ -175,7 +171,7 @@ def improve(search: Search) -> None:
     run.report(search)
 
 # %% ../../nbs/general/21_cp_sat.ipynb #f81b326f
-OWN_SHARE, HANDFUL = 0.2, 9
+OWN_SHARE = 0.2
 OWN_PAIR_STEPS = 2**9  # times the square of the number of jobs
 MAX_INTERVALS = 100_000
 
@@ -187,7 +183,7 @@ def search_with_cp_sat(
     from resched.general.constraints import has_more_intervals
 
     deadline, now = search.deadline, time.monotonic()
-    if has_more_intervals(search.instance, MAX_INTERVALS):
+    if has_more_intervals(as_shop(search.instance), MAX_INTERVALS):
         own_search(steps if deadline == math.inf else math.inf)
         if search.makespan > search.goal():
             warn(
