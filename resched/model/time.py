@@ -51,8 +51,11 @@ class Clock:
             return ticks * float(self.tick) if self.binary else ticks / float(1 / self.tick)
         if self.kind is int:
             return ticks
-        divide = EXACT.divide if self.kind is Decimal else Fraction  # a tick is 1 / denominator
-        return np.fromiter(map(divide, ticks.tolist(), repeat(self.tick.denominator)), object)
+        per_unit = self.tick.denominator  # a tick is 1 over this
+        # Each factor 2 or 5 adds at most one digit. With no more room than that, division is quicker.
+        digits = int(abs(ticks).max(initial=0)).bit_length() // 3 + 1 + per_unit.bit_length()
+        divide = Context(prec=digits).divide if self.kind is Decimal else Fraction
+        return np.fromiter(map(divide, ticks.tolist(), repeat(per_unit)), object)
 
     def exact(self, time: Any) -> Fraction:
         """The value of one of the user's times. A short decimal is what it prints as."""
