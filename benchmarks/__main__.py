@@ -13,6 +13,7 @@ NAMES = [
     "hard",
     "general",
     "shops",
+    "time_limits",
     "earlier",
     "files",
     "plugin",
