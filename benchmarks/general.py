@@ -19,7 +19,7 @@ from ortools.sat.python import cp_model
 from resched import Instance, Schedule, solve
 from resched.general.constraints import IntervalModel
 from resched.general.cp_sat import make_solver
-from resched.general.problem import as_shop
+from resched.general.problem import as_problem
 
 from .measure import (
     from_columns,
@@ -39,7 +39,7 @@ Result = tuple[Case, float, Schedule]  # with the seconds that it took
 
 def cp_sat_alone(jobs: Instance, seconds: float, workers: int) -> Schedule | None:
     """The engine's model and its parameters for so many workers, without our plan and bound."""
-    began, stated = time.perf_counter(), IntervalModel(as_shop(jobs), 0, jobs.total)
+    began, stated = time.perf_counter(), IntervalModel(as_problem(jobs), 0, jobs.total)
     solver = make_solver(seconds - (time.perf_counter() - began), workers)
     status = solver.solve(stated.model)
     if status == cp_model.UNKNOWN:

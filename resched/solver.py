@@ -9,13 +9,14 @@ __all__ = ['DEFAULT_STEPS', 'GENERAL_EFFORT', 'DEFAULT_STEPS_PER_JOB', 'FOREVER'
 import math
 import time
 from contextlib import suppress
+from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 from typing import Any
 
 from .general.bounds import Bound, paper_bound
 from .general.cp_sat import require_engine, search_with_cp_sat
-from .general.problem import as_shop
+from .general.problem import as_problem
 from .general.rounds import opening, search_general
 from .many_machines.rounds import search_many_machines
 from .model.errors import InputError, shown
@@ -38,9 +39,10 @@ FOREVER = Fraction(10**12)  # seconds; a longer limit might not fit a float
 
 def _building_seconds(instance: Instance) -> float:
     """Roughly how long it takes to turn a plan into a `Schedule`."""
-    steps = ITEM if instance.ticks.dtype == object else LOOK
-    if instance.clock.kind not in (int, float):
-        steps += CALL
+    steps = (ITEM if instance.ticks.dtype == object else LOOK) * (
+        1 if instance.machines == 2 else 2
+    )
+    steps += {Decimal: CALL, Fraction: 2 * CALL}.get(instance.clock.kind, 0)
     return len(instance) * steps * STEP_SECONDS
 
 
@@ -144,7 +146,7 @@ def solve(
 
 def best_bound(instance: Instance) -> Bound:
     """`lower_bound` in ticks, with its cause."""
-    return paper_bound(instance) if instance.misfit is None else opening(as_shop(instance))[0]
+    return paper_bound(instance) if instance.misfit is None else opening(as_problem(instance))[0]
 
 
 def lower_bound(instance: Instance) -> Number:

@@ -17,7 +17,7 @@ from resched.general.every_order import order_within
 from resched.general.kinds import as_kinds, has_few_sides
 from resched.general.lanes import like_by_like, running_on, stage_by_stage, whole_stages
 from resched.general.mixes import Fractional, coarse, fractional_schedule, heaviest_mix, mix_bound
-from resched.general.problem import as_shop
+from resched.general.problem import as_problem
 from resched.model.brute_force import brute_force
 from resched.search.prices import finish, unmetered
 
@@ -36,8 +36,10 @@ def batch(rng, n, kinds, restricted=False, capacities=(4, 9, 70_001, 10**18), si
     return Instance(durations, rng.choices(needs, k=n), machines=m, capacities=room, eligible=fits)
 
 
-def checked(shop, machine, start):
-    verify(plan := Schedule.from_ticks(shop.instance, *shop.plan([*machine], [*start]), bound=0))
+def checked(problem, machine, start):
+    verify(
+        plan := Schedule.from_ticks(problem.instance, *problem.plan([*machine], [*start]), bound=0)
+    )
     return plan.makespan
 
 
@@ -61,13 +63,13 @@ def fractional_optimum(kinds):
 @given(randoms, st.integers(2, 6), st.booleans())
 def test_no_bound_is_false_and_a_handful_is_proved(rng, n, restricted):
     jobs = batch(rng, n, n, restricted, sides=(1, 2, 3, 9))
-    shop, best = as_shop(jobs), brute_force(jobs).makespan
-    assert finish(order_within(shop, best - 1)) is None
-    assert checked(shop, *finish(order_within(shop, best))) == best
+    problem, best = as_problem(jobs), brute_force(jobs).makespan
+    assert finish(order_within(problem, best - 1)) is None
+    assert checked(problem, *finish(order_within(problem, best))) == best
     verify(plan := solve(jobs))
     assert plan.optimal and plan.makespan == best
-    if len(shop.demands.job):
-        kinds = coarse(as_kinds(shop, np.minimum, alone=rng.randint(0, n)))
+    if len(problem.demands.job):
+        kinds = coarse(as_kinds(problem, np.minimum, alone=rng.randint(0, n)))
         for weight in (
             finish(fractional_schedule(kinds)).weight,
             rng.choices(range(9), k=len(kinds.work)),
@@ -79,9 +81,9 @@ def test_no_bound_is_false_and_a_handful_is_proved(rng, n, restricted):
 @given(randoms, st.integers(2, 12))
 def test_the_table_finds_the_heaviest_mix_or_errs_upwards(rng, n):
     small = rng.random() < 0.5
-    shop = as_shop(batch(rng, n, 4, capacities=(4, 9) if small else (9, 70_001, 10**9)))
-    if len(shop.demands.job):
-        kinds = as_kinds(shop, np.minimum)
+    problem = as_problem(batch(rng, n, 4, capacities=(4, 9) if small else (9, 70_001, 10**9)))
+    if len(problem.demands.job):
+        kinds = as_kinds(problem, np.minimum)
         weight = rng.choices(range(50), k=len(kinds.work))
         (most, mix), true = finish(heaviest_mix(kinds, weight)), max(all_mixes(kinds) @ weight)
         assert mix @ weight == most >= true and (most == true or not small)
@@ -90,46 +92,50 @@ def test_the_table_finds_the_heaviest_mix_or_errs_upwards(rng, n):
 @settings(max_examples=120)
 @given(randoms, st.integers(2, 300), st.integers(1, 4))
 def test_lanes_lose_less_than_one_job_for_each_kind(rng, n, k):
-    shop = as_shop(batch(rng, n, k, capacities=(4, 9, 12)))
-    if has_few_sides(shop):
-        kinds = as_kinds(shop, np.maximum)
+    problem = as_problem(batch(rng, n, k, capacities=(4, 9, 12)))
+    if has_few_sides(problem):
+        kinds = as_kinds(problem, np.maximum)
         stages = whole_stages(kinds, finish(fractional_schedule(kinds)))
-        makespan, p = checked(shop, *finish(stage_by_stage(shop, kinds, stages))), max(shop.p)
+        makespan, p = (
+            checked(problem, *finish(stage_by_stage(problem, kinds, stages))),
+            max(problem.p),
+        )
         assert makespan <= sum(stage.length + p - 1 for stage in stages) and len(stages) <= k
-        assert (makespan - k * p) / sum(shop.p) < fractional_optimum(kinds) * (1 + 1e-5)
+        assert (makespan - k * p) / sum(problem.p) < fractional_optimum(kinds) * (1 + 1e-5)
 
 
 @settings(max_examples=40)
 @given(randoms, st.integers(2, 200), st.booleans())
 def test_rounded_kinds_and_wrong_times_still_give_feasible_lanes(rng, n, restricted):
-    shop = as_shop(batch(rng, n, n, restricted))
-    if has_few_sides(shop):
-        kinds = as_kinds(shop, np.maximum)
+    problem = as_problem(batch(rng, n, n, restricted))
+    if has_few_sides(problem):
+        kinds = as_kinds(problem, np.maximum)
         stages = whole_stages(kinds, Fractional([(((0, 1),), rng.random())], []))
         if not restricted:
-            checked(shop, *finish(stage_by_stage(shop, kinds, stages)))
-        order = finish(running_on(shop, kinds, like_by_like(kinds, stages, rng)))
-        checked(shop, *Fitter(shop).place(order, unmetered, rng.randint(1, n)))
+            checked(problem, *finish(stage_by_stage(problem, kinds, stages)))
+        order = finish(running_on(problem, kinds, like_by_like(kinds, stages, rng)))
+        checked(problem, *Fitter(problem).place(order, unmetered, rng.randint(1, n)))
 
 
 @settings(max_examples=100)
 @given(randoms, st.integers(2, 25), st.booleans())
 def test_each_job_takes_its_earliest_fit(rng, n, restricted):
-    shop = as_shop(batch(rng, n, 3, restricted, sides=(1, 3, 30)))
-    order = rng.sample(range(len(shop.p)), len(shop.p))
-    machine, start = place(shop, order)
-    end, capacity = ends(shop, start), shop.demands.capacity.tolist()
+    problem = as_problem(batch(rng, n, 3, restricted, sides=(1, 3, 30)))
+    order = rng.sample(range(len(problem.p)), len(problem.p))
+    machine, start = place(problem, order)
+    end, capacity = ends(problem, start), problem.demands.capacity.tolist()
 
     def fits(job, time, before):
-        during = [j for j in before if start[j] < time + shop.p[job] and time < end[j]]
+        during = [j for j in before if start[j] < time + problem.p[job] and time < end[j]]
         busy = {machine[j] for j in during}
-        if shop.sets and busy >= {*(shop.eligible[job] or range(len(shop.machines)))}:
+        if problem.sets and busy >= {*(problem.eligible[job] or range(len(problem.machines)))}:
             return False
         moments = [[j for j in during if start[j] <= max(time, start[i]) < end[j]] for i in during]
         held = [
-            sum((Counter(dict(shop.needs[j])) for j in [job, *some]), Counter()) for some in moments
+            sum((Counter(dict(problem.needs[j])) for j in [job, *some]), Counter())
+            for some in moments
         ]
-        return all(len(some) < len(shop.machines) for some in moments) and all(
+        return all(len(some) < len(problem.machines) for some in moments) and all(
             units <= capacity[k] for each in held for k, units in each.items()
         )
 
@@ -159,8 +165,8 @@ def test_the_bound_names_what_binds_alone_or_together():
 
 def test_huge_amounts_keep_their_exact_fits():
     needs, room = [{"r": 5 * 10**17}] * 6, {"r": 10**18}
-    shop = as_shop(Instance([1] * 6, needs, machines=6, capacities=room))
-    assert as_kinds(shop, np.maximum).most.tolist() == [2]
+    problem = as_problem(Instance([1] * 6, needs, machines=6, capacities=room))
+    assert as_kinds(problem, np.maximum).most.tolist() == [2]
 
 
 def test_a_large_batch_starts_from_lanes():

@@ -17,7 +17,7 @@ from ortools.sat.python import cp_model
 from resched import InputError, Instance, Schedule, solve
 from resched.general import cp_sat
 from resched.general.constraints import IntervalModel
-from resched.general.problem import as_shop
+from resched.general.problem import as_problem
 from resched.model.brute_force import brute_force
 from resched.model.errors import InputWarning
 
@@ -67,7 +67,7 @@ def started(monkeypatch):
 @settings(max_examples=100)
 @given(general_instances(max_size=5))
 def test_the_model_alone_has_the_true_optimum(jobs):
-    stated, solver = IntervalModel(as_shop(jobs), 0, jobs.total), cp_sat.make_solver(math.inf, 2)
+    stated, solver = IntervalModel(as_problem(jobs), 0, jobs.total), cp_sat.make_solver(math.inf, 2)
     assert solver.solve(stated.model) == cp_model.OPTIMAL
     schedule = Schedule.from_ticks(jobs, *stated.plan([*solver.response_proto.solution]), 0)
     assert_feasible(schedule)
@@ -79,7 +79,7 @@ def test_the_model_alone_has_the_true_optimum(jobs):
 @given(general_instances(max_size=5))
 def test_the_hint_is_a_whole_solution(jobs):
     best = brute_force(jobs)
-    stated = IntervalModel(as_shop(jobs), 0, int(best.makespan))
+    stated = IntervalModel(as_problem(jobs), 0, int(best.makespan))
     solver = cp_sat.make_solver(math.inf, 2)
     stated.hint(best.machine, best.start)
     assert len(stated.model.proto.solution_hint.vars) == len(stated.model.proto.variables)

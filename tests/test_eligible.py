@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from resched import Instance, lower_bound, solve, verify
 from resched.general.flow import fractional_split
 from resched.general.machine_weights import raise_by_machines, split_within
-from resched.general.problem import as_shop
+from resched.general.problem import as_problem
 from resched.general.relays import Split, reach
 from resched.general.rounding import rounded
 from resched.model.brute_force import brute_force
@@ -31,21 +31,22 @@ def restricted(rng, n, m, moulds=""):
     return Instance(durations, needs, machines=m, eligible=fits, capacities={"c": 2})
 
 
-def length(shop, machine):
-    assert all(x in (fits or [x]) for x, fits in zip(machine, shop.eligible))
-    return max(sum(p for p, y in zip(shop.p, machine) if y == x) for x in machine)
+def length(problem, machine):
+    assert all(x in (fits or [x]) for x, fits in zip(machine, problem.eligible))
+    return max(sum(p for p, y in zip(problem.p, machine) if y == x) for x in machine)
 
 
-def shortest(shop):
+def shortest(problem):
     return min(
-        length(shop, xs) for xs in product(*(e or range(len(shop.machines)) for e in shop.eligible))
+        length(problem, xs)
+        for xs in product(*(e or range(len(problem.machines)) for e in problem.eligible))
     )
 
 
 @settings(max_examples=400)
 @given(randoms, st.integers(1, 40), st.integers(2, 7))
 def test_the_level_is_the_best_confined_work_and_rounding_adds_one_job(rng, n, m):
-    shop = as_shop(jobs := restricted(rng, n, m))
+    problem = as_problem(jobs := restricted(rng, n, m))
     best = max(
         Fraction(
             sum(
@@ -58,35 +59,37 @@ def test_the_level_is_the_best_confined_work_and_rounding_adds_one_job(rng, n, m
         for k in range(1, m + 1)
         for some in combinations(range(m), k)
     )
-    shares, _ = fractional_split(shop)
+    shares, _ = fractional_split(problem)
     assert shares.level == best <= lower_bound(jobs)
-    assert length(shop, rounded(shop, shares)) <= best + max(shop.p)
+    assert length(problem, rounded(problem, shares)) <= best + max(problem.p)
     verify(first := solve(jobs, time_limit=0))
-    assert first.makespan <= first.lower_bound + max(shop.p)
+    assert first.makespan <= first.lower_bound + max(problem.p)
 
 
 @settings(max_examples=80)
 @given(randoms, st.integers(1, 8), st.integers(2, 4))
 def test_weights_and_branching_agree_with_every_split(rng, n, m):
-    shop = as_shop(jobs := restricted(rng, n, m))
-    best, search = shortest(shop), Search(jobs)
+    problem = as_problem(jobs := restricted(rng, n, m))
+    best, search = shortest(problem), Search(jobs)
     finish(
-        raise_by_machines(search, shop, rng.sample(range(len(shop.machines)), rng.randint(1, 2)))
+        raise_by_machines(
+            search, problem, rng.sample(range(len(problem.machines)), rng.randint(1, 2))
+        )
     )
-    finish(raise_by_machines(search, shop, range(len(shop.machines))))
+    finish(raise_by_machines(search, problem, range(len(problem.machines))))
     assert search.bound <= best
-    unit = choose_unit(search, dict.fromkeys(shop.p, 1))
-    assert length(shop, finish(split_within(shop, unit, best))) == best
-    assert finish(split_within(shop, unit, best - 1)) is None
+    unit = choose_unit(search, dict.fromkeys(problem.p, 1))
+    assert length(problem, finish(split_within(problem, unit, best))) == best
+    assert finish(split_within(problem, unit, best - 1)) is None
 
 
 @settings(max_examples=80)
 @given(randoms, st.integers(1, 8), st.integers(2, 4))
 def test_relays_keep_their_books(rng, n, m):
-    shop = as_shop(restricted(rng, n, m))
-    split, best = Split(shop, [(e or [0])[0] for e in shop.eligible], rng), shortest(shop)
-    assert not reach(split, best - 1, 30) and max(split.load) == length(shop, split.machine)
-    assert reach(split, best, 200) == (length(shop, split.machine) == best)
+    problem = as_problem(restricted(rng, n, m))
+    split, best = Split(problem, [(e or [0])[0] for e in problem.eligible], rng), shortest(problem)
+    assert not reach(split, best - 1, 30) and max(split.load) == length(problem, split.machine)
+    assert reach(split, best, 200) == (length(problem, split.machine) == best)
 
 
 @settings(max_examples=60)

@@ -14,7 +14,7 @@ from resched import InfeasibleSchedule, InputError, Instance, Schedule, lower_bo
 from resched.general.cliques import CliqueSearch
 from resched.general.earliest_fit import place
 from resched.general.first_plan import greedy_plan
-from resched.general.problem import as_shop
+from resched.general.problem import as_problem
 from resched.model.brute_force import brute_force
 from resched.search.prices import finish
 
@@ -77,10 +77,12 @@ def test_solve_and_its_bounds_against_brute_force(jobs, scale):
 
 @given(general_instances(max_size=30), st.randoms(use_true_random=True))
 def test_any_order_gives_feasible_plans_and_the_greedy_bound(jobs, rng):
-    shop = as_shop(jobs)
-    order = rng.sample(range(len(shop.p)), len(shop.p))
+    problem = as_problem(jobs)
+    order = rng.sample(range(len(problem.p)), len(problem.p))
     for method in (place, greedy_plan):
-        assert_feasible(plan := Schedule.from_ticks(jobs, *shop.plan(*method(shop, order)), 0))
+        assert_feasible(
+            plan := Schedule.from_ticks(jobs, *problem.plan(*method(problem, order)), 0)
+        )
     p = jobs.ticks.tolist()
     for j, end in enumerate(plan.end.tolist()):
         limit = p[j] + Fraction(jobs.total - p[j], len(jobs.eligible[j] or range(jobs.machines)))
@@ -98,11 +100,11 @@ def test_the_clique_is_the_heaviest(rows):
         for some in combinations(rows, size)
         if all(a[1] & b[1] for a, b in combinations(some, 2))
     ]
-    shop = as_shop(Instance([p for p, _ in rows], [held for _, held in rows]))
-    search = CliqueSearch(shop)
+    problem = as_problem(Instance([p for p, _ in rows], [held for _, held in rows]))
+    search = CliqueSearch(problem)
     while search.branches:
         finish(search.go_on(1))
-    found = sum(shop.p[job] for job in search.jobs)
+    found = sum(problem.p[job] for job in search.jobs)
     assert found == max((sum(p for p, _ in some) for some in cliques), default=0)
 
 

@@ -12,7 +12,7 @@ from benchmarks.families import few_jobs_family
 from benchmarks.public import read_test_suite
 from resched import Instance, Schedule, solve, verify
 from resched.general.first_plan import greedy_plan, most_work_first
-from resched.general.problem import as_shop
+from resched.general.problem import as_problem
 from resched.many_machines.chains import time_chains, wrap
 from resched.many_machines.packing import pack
 from resched.many_machines.timing import assign_packing, draft_of
@@ -115,11 +115,13 @@ def test_drafts_respect_several_resources_and_eligible_machines(rng):
         machines=3,
         eligible=[rng.sample(range(3), rng.randint(1, 3)) for _ in range(10)],
     )
-    shop = as_shop(jobs)
-    locks, target = [[k for k, _ in needs] for needs in shop.needs], jobs.total
-    draft = Draft(shop.p, locks, 3, *greedy_plan(shop, most_work_first(shop)), rng, shop.eligible)
+    problem = as_problem(jobs)
+    locks, target = [[k for k, _ in needs] for needs in problem.needs], jobs.total
+    draft = Draft(
+        problem.p, locks, 3, *greedy_plan(problem, most_work_first(problem)), rng, problem.eligible
+    )
     while draft.reach(target, 60):
-        verify(schedule := Schedule.from_ticks(jobs, *shop.plan(draft.machine, draft.start), 0))
+        verify(schedule := Schedule.from_ticks(jobs, *problem.plan(draft.machine, draft.start), 0))
         assert schedule.makespan <= target
         target = schedule.makespan - 1
 

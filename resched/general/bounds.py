@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .problem import Shop
+from .problem import Problem
 from ..model.arrays import sum_by
 from ..model.errors import shown
 from ..model.instance import Instance
@@ -32,24 +32,23 @@ def paper_bound(instance: Instance) -> Bound:
         return Bound(average, "total work")
     group = int(instance.group_ticks.argmax())
     jobs = np.flatnonzero((instance.group == group) & (instance.ticks > 0))
+    cause = f"the longest job, {shown(instance.name(jobs[0]))}"
     if len(jobs) > 1:
-        label, demands = instance.labels[group], None if instance.plain else instance.demands
-        cause = (
-            demands.called(demands.labels.index(label)) if demands else f"the {shown(label)} lock"
-        )
-        return Bound(Fraction(heaviest(instance)), cause)
-    return Bound(Fraction(heaviest(instance)), f"the longest job, {shown(instance.name(jobs[0]))}")
+        cause = f"the {shown(label := instance.labels[group])} lock"
+        if not instance.plain:
+            cause = instance.demands.called(instance.demands.labels.index(label))
+    return Bound(Fraction(heaviest(instance)), cause)
 
 # %% ../../nbs/general/02_bounds.ipynb #fec98b5e
-def work_bound(shop: Shop) -> Bound:
+def work_bound(problem: Problem) -> Bound:
     """The best of (3) and Lemma 50."""
-    demands, best = shop.demands, paper_bound(shop.instance)
-    ticks = shop.ticks[demands.job]
-    units = np.where(shop.exclusive[demands.resource], 1, demands.units)
-    if int(units.max(initial=0)) * shop.instance.total >= 2**63:
+    demands, best = problem.demands, paper_bound(problem.instance)
+    ticks = problem.ticks[demands.job]
+    units = np.where(problem.exclusive[demands.resource], 1, demands.units)
+    if int(units.max(initial=0)) * problem.instance.total >= 2**63:
         ticks = ticks.astype(object)
     works = sum_by(demands.resource, ticks * units, len(demands.labels)).tolist()
-    capacities = np.where(shop.exclusive, 1, demands.capacity).tolist()
+    capacities = np.where(problem.exclusive, 1, demands.capacity).tolist()
     for k, (work, capacity) in enumerate(zip(works, capacities)):
         if work * best.ticks.denominator > capacity * best.ticks.numerator:
             best = Bound(Fraction(work, capacity), demands.called(k))

@@ -16,7 +16,7 @@ from itertools import pairwise
 import numpy as np
 
 from .bounds import Bound
-from .problem import Needs, Shop
+from .problem import Needs, Problem
 from ..model.arrays import order_by
 from ..model.errors import shown
 from ..search.prices import CALL, ITEM, Work
@@ -41,21 +41,21 @@ def bits(mask: int) -> Iterator[int]:
         mask ^= low
 
 
-def conflicts(shop: Shop) -> Conflicts:
-    """The kinds of a shop. A job's only machine counts as a resource, numbered below 0."""
+def conflicts(problem: Problem) -> Conflicts:
+    """The kinds of a problem. A job's only machine counts as a resource, numbered below 0."""
     by_needs: dict[Needs, list[int]] = {}
-    only = np.array([*(each[0] if len(each) == 1 else -1 for each in shop.sets), -1])[shop.lot]
-    order = order_by(key := shop.kinds[0] * (len(shop.machines) + 1) + only + 1)
+    only = np.array([*(each[0] if len(each) == 1 else -1 for each in problem.sets), -1])
+    order = order_by(key := problem.kinds[0] * (len(problem.machines) + 1) + only[problem.lot] + 1)
     begins, in_order = np.flatnonzero(np.diff(key[order], prepend=-1)), order.tolist()
     for begin, end in pairwise([*begins.tolist(), len(order)]):
-        kind, machine = divmod(int(key[in_order[begin]]), len(shop.machines) + 1)
-        if needs := ((-machine, 1),) * (machine > 0) + shop.kinds[1][kind]:
+        kind, machine = divmod(int(key[in_order[begin]]), len(problem.machines) + 1)
+        if needs := ((-machine, 1),) * (machine > 0) + problem.kinds[1][kind]:
             by_needs[needs] = in_order[begin:end]
-    capacity = dict(enumerate(shop.demands.capacity.tolist()))
+    capacity = dict(enumerate(problem.demands.capacity.tolist()))
     for needs, jobs in by_needs.items():
         if len(jobs) > 1 and all(2 * units <= capacity.get(k, 1) for k, units in needs):
-            jobs[:] = [max(jobs, key=shop.p.__getitem__)]
-    weight = {needs: sum(map(shop.p.__getitem__, jobs)) for needs, jobs in by_needs.items()}
+            jobs[:] = [max(jobs, key=problem.p.__getitem__)]
+    weight = {needs: sum(map(problem.p.__getitem__, jobs)) for needs, jobs in by_needs.items()}
     kinds = sorted(weight, key=weight.__getitem__, reverse=True)[:MOST_KINDS]
     holders: dict[int, list[tuple[int, int]]] = {}  # for each resource, units and a kind
     for i, needs in enumerate(kinds):
@@ -95,8 +95,8 @@ def _layers(graph: Conflicts, left: int) -> tuple[int, int]:
 class CliqueSearch:
     """A search that can go on where it ended. `jobs` is the heaviest clique so far."""
 
-    def __init__(self, shop: Shop) -> None:
-        self.graph, self.jobs, self.beat = conflicts(shop), list[int](), 0
+    def __init__(self, problem: Problem) -> None:
+        self.graph, self.jobs, self.beat = conflicts(problem), list[int](), 0
         self.branches = [(0, 0, (1 << len(self.graph.weight)) - 1)]
 
     def go_on(self, steps: int) -> Work[list[int]]:
@@ -114,25 +114,25 @@ class CliqueSearch:
             yield (cost := max(cost, ITEM * members))
             steps -= cost
             if left and total + most > self.beat:
-                k = min(
-                    bits(left),
-                    key=lambda k: (beside[k] & left).bit_count() * weight[0] // weight[k],
-                )
+                loss = {
+                    k: (beside[k] & left).bit_count() * weight[0] // weight[k] for k in bits(left)
+                }
+                k = min(loss, key=loss.__getitem__)
                 left ^= 1 << k
                 self.branches.append((taken, total, left))
                 self.branches.append((taken | 1 << k, total + weight[k], left & ~beside[k]))
         return self.jobs
 
 
-def clique_bound(shop: Shop, jobs: list[int]) -> Bound:
+def clique_bound(problem: Problem, jobs: list[int]) -> Bound:
     """The bound of Lemma 51 for a clique. Its cause names what two of the jobs cannot share."""
-    held, only = defaultdict(list), Counter(shop.eligible[job] for job in jobs)
-    for k, units in (entry for job in jobs for entry in shop.needs[job]):
+    held, only = defaultdict(list), Counter(problem.eligible[job] for job in jobs)
+    for k, units in (entry for job in jobs for entry in problem.needs[job]):
         held[k].append(units)
-    contested = (k for k in sorted(held) if sum(nlargest(2, held[k])) > shop.demands.capacity[k])
-    names = [shown(shop.demands.labels[k]) for k in contested]
+    contested = (k for k in sorted(held) if sum(nlargest(2, held[k])) > problem.demands.capacity[k])
+    names = [shown(problem.demands.labels[k]) for k in contested]
     for machines in (each for each, count in only.items() if each and len(each) == 1 < count):
-        names.append(shop.called([*machines]))
+        names.append(problem.called([*machines]))
     cause = f"{len(jobs):,} jobs that conflict in pairs, over {', '.join(names[:4])}"
     cause += ", ..." * (len(names) > 4)
-    return Bound(Fraction(sum(shop.p[job] for job in jobs)), cause)
+    return Bound(Fraction(sum(problem.p[job] for job in jobs)), cause)

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import accumulate
 from random import Random
 
-from .problem import Shop
+from .problem import Problem
 from ..model.schedule import hand_out_machines
 from ..search.prices import BATCH, CALL, ITEM, LOOK, Spend, unmetered
 
@@ -81,14 +81,15 @@ SIDE_BY_SIDE = 24  # more resources than this get a timeline each
 
 
 class Fitter:
-    """The timelines of a shop, for any number of passes."""
+    """The timelines of a problem, for any number of passes."""
 
-    def __init__(self, shop: Shop) -> None:
-        m, capacity = len(shop.machines), [*shop.demands.capacity.tolist(), len(shop.machines)]
-        self.shop, self.kind = shop, shop.kinds[0].tolist()
-        self.machines = [Timeline(1) for _ in range(m)] if shop.sets else []
-        machine = () if shop.sets else ((len(capacity) - 1, 1),)
-        kinds = [needs + machine for needs in shop.kinds[1]]
+    def __init__(self, problem: Problem) -> None:
+        m = len(problem.machines)
+        capacity = [*problem.demands.capacity.tolist(), m]
+        self.problem, self.kind = problem, problem.kinds[0].tolist()
+        self.machines = [Timeline(1) for _ in range(m)] if problem.sets else []
+        machine = () if problem.sets else ((len(capacity) - 1, 1),)
+        kinds = [needs + machine for needs in problem.kinds[1]]
         if len(capacity) <= SIDE_BY_SIDE:
             self.lines = [line := Timeline(*capacity)]
             self.claims = [[(line, line.packed(needs))] * bool(needs) for needs in kinds]
@@ -98,10 +99,10 @@ class Fitter:
 
     def on_a_machine(self, job: int, time: int, spend: Spend) -> tuple[int, int]:
         """The first fit from `time` on at which one of the job's machines is free, and that machine."""
-        length, lines = self.shop.p[job], self.claims[self.kind[job]]
+        length, lines = self.problem.p[job], self.claims[self.kind[job]]
         while True:
             offers = []
-            for i in self.shop.eligible[job] or range(len(self.machines)):
+            for i in self.problem.eligible[job] or range(len(self.machines)):
                 offers.append((free := self.machines[i].earliest(time, length, 1), i))
                 if free == time:
                     spend(2 * ITEM * len(offers) + CALL)
@@ -113,7 +114,7 @@ class Fitter:
                 return time, i
 
     def place(self, order: Sequence[int], spend: Spend, window: int) -> Times:
-        p, n, floor, steps = self.shop.p, len(order), 0, 0
+        p, n, floor, steps = self.problem.p, len(order), 0, 0
         machine, start, fits = [0] * n, [0] * n, dict[int, tuple[list[int], list[int]]]()
         for line in self.lines + self.machines:
             line.clear()
@@ -127,9 +128,8 @@ class Fitter:
             if time > known:
                 beaten = slice(at, bisect_right(times, time))
                 lengths[beaten], times[beaten] = [length], [time]
-            steps += (
-                CALL + 2 * ITEM * looks + 3 * LOOK * min((time - since) // length, turn, window)
-            )
+            passed = min((time - since) // length, turn, window)
+            steps += CALL + 2 * ITEM * looks + 3 * LOOK * passed
             if self.machines:
                 time, machine[job] = self.on_a_machine(job, time, spend)
                 self.machines[machine[job]].take(time, time + length, 1)
@@ -142,17 +142,17 @@ class Fitter:
         return machine if self.machines else hand_out_machines(p, start), start
 
 
-def place(shop: Shop, order: Sequence[int], spend: Spend = unmetered) -> Times:
+def place(problem: Problem, order: Sequence[int], spend: Spend = unmetered) -> Times:
     """The machine and the start of each job, when each in turn takes its earliest fit."""
-    return Fitter(shop).place(order, spend, window=len(order))
+    return Fitter(problem).place(order, spend, window=len(order))
 
 # %% ../../nbs/general/05_earliest_fit.ipynb #1b515b8c
 MOST_MOVED, FARTHEST = 3, 200
 Pass = Callable[[Sequence[int], Spend], Times]  # makes a plan from an order, as `place` does
 
 
-def ends(shop: Shop, start: Sequence[int]) -> list[int]:
-    return [begin + length for begin, length in zip(start, shop.p)]
+def ends(problem: Problem, start: Sequence[int]) -> list[int]:
+    return [begin + length for begin, length in zip(start, problem.p)]
 
 
 def shaken(order: list[int], moves: int, rng: Random) -> list[int]:
@@ -166,16 +166,16 @@ def shaken(order: list[int], moves: int, rng: Random) -> list[int]:
 
 
 def back_and_forth(
-    shop: Shop, start: list[int], method: Pass, rng: Random, spend: Spend = unmetered
+    problem: Problem, start: list[int], method: Pass, rng: Random, spend: Spend = unmetered
 ) -> Iterator[Times]:
     """A plan for each pass, for ever, beginning from the times `start`."""
-    end, moves = ends(shop, start), 0
+    end, moves = ends(problem, start), 0
     while True:
         spend(ITEM * len(end))
         order = sorted(range(len(end)), key=lambda job: (-end[job], rng.random()))
         order = shaken(order, moves, rng)
         machine, start = method(order, spend)
-        moves = 0 if max(new := ends(shop, start)) < max(end) else rng.randint(1, MOST_MOVED)
+        moves = 0 if max(new := ends(problem, start)) < max(end) else rng.randint(1, MOST_MOVED)
         if max(new) <= max(end):
             end = new
         yield machine, start

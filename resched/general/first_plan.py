@@ -12,7 +12,7 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from .problem import Shop
+from .problem import Problem
 from ..model.arrays import back_to_back, order_by, sum_by
 from ..search.prices import CALL, Spend, unmetered
 
@@ -47,12 +47,12 @@ TRIES = 256
 
 
 def greedy_plan(
-    shop: Shop, order: Sequence[int], spend: Spend = unmetered
+    problem: Problem, order: Sequence[int], spend: Spend = unmetered
 ) -> tuple[list[int], list[int]]:
     """The machine and the start of each job, in a greedy schedule that prefers the jobs in `order`."""
-    p, needs, eligible, n = shop.p, shop.needs, shop.eligible, len(shop.p)
-    q, m = len(shop.demands.labels), len(shop.machines)
-    room: list[int] = shop.demands.capacity.tolist() + [1] * m  # machine i is number q + i
+    p, needs, eligible, n = problem.p, problem.needs, problem.eligible, len(problem.p)
+    q, m = len(problem.demands.labels), len(problem.machines)
+    room: list[int] = problem.demands.capacity.tolist() + [1] * m  # machine i is number q + i
     queues: dict[int, Queue] = {}
     tickets, woken_at = [0] * n, [-1] * n
     ready, idle = list(range(n)), list(range(m))
@@ -114,16 +114,16 @@ def greedy_plan(
     return machine, start
 
 # %% ../../nbs/general/04_first_plan.ipynb #bbf4c147
-def most_work_first(shop: Shop) -> list[int]:
+def most_work_first(problem: Problem) -> list[int]:
     """The jobs in the order of the first plan."""
-    instance, demands = shop.instance, shop.demands
-    ticks = shop.ticks
+    instance, demands = problem.instance, problem.demands
+    ticks = problem.ticks
     length = (ticks >> max(instance.total.bit_length() - 60, 0)).astype(float)
-    index = shop.lot
+    index = problem.lot
     restricted = np.flatnonzero(index >= 0)
-    sizes = np.array([*map(len, shop.sets)], dtype=float)
+    sizes = np.array([*map(len, problem.sets)], dtype=float)
     share = np.where(
-        shop.exclusive[demands.resource], 1, demands.units / demands.capacity[demands.resource]
+        problem.exclusive[demands.resource], 1, demands.units / demands.capacity[demands.resource]
     ).astype(float)
     job = np.concatenate([demands.job, restricted])
     line = np.concatenate([demands.resource, len(demands.labels) + index[restricted]])

@@ -58,11 +58,10 @@ class Portfolio:
         """Use each machine's positive durations: as a schedule, or as a start for a draft."""
         length = max(map(sum, loads), default=0)
         machine = assign_packing(self.jobs.ticks.tolist(), loads, self.rng)
+        shorter = length < min(self.packed, self.search.makespan)
         if not self.shared:
             self.offer(machine)
-        elif length < min(self.packed, self.search.makespan) and can_draft(
-            machine, self.jobs.group
-        ):
+        elif shorter and can_draft(machine, self.jobs.group):
             self.packing, self.packed = machine, length
 
     @property
@@ -79,9 +78,8 @@ class Portfolio:
         bounded = self.search.steps < math.inf
         if self.n > (VERY_FEW_EACH if self.shared and bounded else FEW_EACH) * self.m:
             return False
-        return self.packed > self.search.bound and self.kinds <= (
-            SMALL_PROGRAM if bounded else LARGE_PROGRAM
-        )
+        most = SMALL_PROGRAM if bounded else LARGE_PROGRAM
+        return self.packed > self.search.bound and self.kinds <= most
 
 # %% ../../nbs/many_machines/09_methods.ipynb #31de2b9c
 def by_sweeps(state: Portfolio) -> Iterator[int]:
