@@ -191,6 +191,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                'resched/general/earliest_fit.py'),
                                               'resched.general.earliest_fit.Timeline.earliest': ( 'general/earliest_fit.html#timeline.earliest',
                                                                                                   'resched/general/earliest_fit.py'),
+                                              'resched.general.earliest_fit.Timeline.is_idle': ( 'general/earliest_fit.html#timeline.is_idle',
+                                                                                                 'resched/general/earliest_fit.py'),
                                               'resched.general.earliest_fit.Timeline.packed': ( 'general/earliest_fit.html#timeline.packed',
                                                                                                 'resched/general/earliest_fit.py'),
                                               'resched.general.earliest_fit.Timeline.take': ( 'general/earliest_fit.html#timeline.take',

@@ -44,6 +44,10 @@ class Timeline:
                 return start
             start, free = times[i + 1], end
 
+    def is_idle(self, start: int, end: int) -> bool:
+        i = bisect_right(self.times, start)
+        return i == len(self.times) or (self.times[i] >= end and self.room[i - 1] == self.room[-1])
+
     def take(self, start: int, end: int, units: int) -> int:
         """Returns the number of pieces that changed."""
         times, room = self.times, self.room
@@ -100,16 +104,15 @@ class Fitter:
     def on_a_machine(self, job: int, time: int, spend: Spend) -> tuple[int, int]:
         """The first fit from `time` on at which one of the job's machines is free, and that machine."""
         length, lines = self.problem.p[job], self.claims[self.kind[job]]
+        some = self.problem.eligible[job] or range(len(self.machines))
         while True:
-            offers = []
-            for i in self.problem.eligible[job] or range(len(self.machines)):
-                offers.append((free := self.machines[i].earliest(time, length, 1), i))
-                if free == time:
-                    spend(2 * ITEM * len(offers) + CALL)
+            for looks, i in enumerate(some):
+                if self.machines[i].is_idle(time, time + length):
+                    spend(CALL + ITEM * looks)
                     return time, i
-            free, i = min(offers)
+            free, i = min((self.machines[i].earliest(time, length, 1), i) for i in some)
             time, looks = _fit(lines, free, length)
-            spend(2 * ITEM * (looks + len(offers)))
+            spend(2 * ITEM * looks + CALL * len(some))
             if time == free:
                 return time, i
 

@@ -53,7 +53,7 @@ def greedy_plan(
     p, needs, eligible, n = problem.p, problem.needs, problem.eligible, len(problem.p)
     q, m = len(problem.demands.labels), len(problem.machines)
     room: list[int] = problem.demands.capacity.tolist() + [1] * m  # machine i is number q + i
-    queues: dict[int, Queue] = {}
+    queues: dict[int, Queue] = {}  # only those that are not empty
     tickets, woken_at = [0] * n, [-1] * n
     ready, idle = list(range(n)), list(range(m))
     listed = [True] * m  # in `idle`, which may list busy machines too
@@ -61,9 +61,11 @@ def greedy_plan(
     machine, start, now, tries = [0] * n, [0] * n, 0, 0
 
     def wake(k: int) -> None:
-        if room[k] and k in queues and (rank := queues[k].wake(room[k], tickets)) is not None:
+        if (rank := queues[k].wake(room[k], tickets)) is not None:
             woken_at[rank] = k
             heappush(ready, rank)
+        if not queues[k].sizes:
+            del queues[k]
 
     def wait(rank: int, k: int, units: int) -> None:
         (queues.get(k) or queues.setdefault(k, Queue())).add(units, rank, tickets[rank])
@@ -90,11 +92,10 @@ def greedy_plan(
         heappush(running, (now + p[job], job))
 
     def finish(job: int) -> None:
-        for k, units in needs[job]:
+        for k, units in (*needs[job], (q + (i := machine[job]), 1)):
             room[k] += units
-            wake(k)
-        room[q + (i := machine[job])] = 1
-        wake(q + i)
+            if k in queues:
+                wake(k)
         if not listed[i]:
             listed[i] = True
             heappush(idle, i)
@@ -105,7 +106,7 @@ def greedy_plan(
             if (tries := tries + 1) % TRIES == 1:
                 spend(CALL * min(TRIES, 4 * n))
             attempt(rank := heappop(ready))
-            if woken_at[rank] >= 0:
+            if woken_at[rank] in queues:
                 wake(woken_at[rank])
         now = running[0][0]
         while running and running[0][0] == now:

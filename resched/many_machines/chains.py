@@ -75,10 +75,10 @@ class UnplacedGroups:
     """The groups that no machine has touched yet."""
 
     def __init__(self, instance: Instance, rng: Random) -> None:
-        sizes, numpy_rng = instance.group_ticks, np.random.default_rng(rng.getrandbits(32))
+        sizes, self.rng = instance.group_ticks, np.random.default_rng(rng.getrandbits(32))
         self.size: list[int] = sizes.tolist()
         self.heavy = deque(np.argsort(-sizes, kind="stable").tolist())
-        self.shuffled = deque(numpy_rng.permutation(len(sizes)).tolist())
+        self.shuffled = deque(self.rng.permutation(len(sizes)).tolist())
         self.home = [-1] * len(sizes)  # the machine that took each group
         self.by_group = order_by(instance.group)
         self.begins = np.concatenate([[0], np.cumsum(np.bincount(instance.group))]).tolist()
@@ -127,8 +127,7 @@ def best_fill(
     best: tuple[int, list[int], int, list[int]] = -1, [], -1, []
     for attempt, opened in enumerate(rng.choices(openable, k=FILL_ATTEMPTS) if openable else [-1]):
         whole = [group for group in pool if group != opened and groups.size[group] <= room]
-        jobs = groups.jobs(opened).tolist() if opened >= 0 else []
-        rng.shuffle(jobs)
+        jobs = groups.rng.permutation(groups.jobs(opened)).tolist() if opened >= 0 else []
         spend(MOVE + ITEM * len(jobs))
         if attempt:  # the first prefers heavy groups, which are hardest to place later
             rng.shuffle(whole)
