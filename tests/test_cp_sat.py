@@ -127,6 +127,16 @@ def test_a_bound_that_it_did_not_raise_keeps_its_cause(started):
     assert solve(jobs, engine="cp-sat", time_limit=600).bound_set_by == solve(jobs).bound_set_by
 
 
+def test_it_starts_after_our_search_has_eased_off(monkeypatch, started):
+    monkeypatch.setattr("resched.solver.DEFAULT_STEPS", 10**4)
+    needs = [dict.fromkeys(range(20), 2 if job in (2, 3) else 1) for job in range(11)]
+    durations = [10**7, 10**7 + 1, *range(1000, 10_000, 1000)]
+    jobs = Instance(durations, needs, machines=2, capacities=dict.fromkeys(range(20), 3))
+    assert 0 < solve(jobs).gap < 1e-3
+    solve(jobs, engine="cp-sat", progress=lambda gap: started.is_set())
+    assert started.is_set()
+
+
 def test_rounded_floats():
     jobs = ring([math.pi, math.e, math.sqrt(7), math.sqrt(8), math.sqrt(10)])
     schedule = solve(jobs, engine="cp-sat")

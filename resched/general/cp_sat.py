@@ -197,7 +197,8 @@ def search_with_cp_sat(
     own_search(steps)
     if search.deadline == -math.inf:  # `progress` has ended the search
         return
-    search.deadline, search.steps, search.method = deadline, math.inf, "CP-SAT"
+    search.deadline, search.steps, search.easing = deadline, math.inf, None
+    search.method = "CP-SAT"
     with suppress(Stop):
         search.accept(eps or Fraction(0))
         improve(search)
