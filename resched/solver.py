@@ -17,7 +17,7 @@ from typing import Any
 from .general.bounds import Bound, paper_bound
 from .general.cp_sat import require_engine, search_with_cp_sat
 from .general.problem import as_problem
-from .general.rounds import opening, search_general
+from .general.rounds import first_bound, search_general
 from .many_machines.rounds import search_many_machines
 from .model.errors import InputError, shown
 from .model.instance import Instance, require_instance
@@ -146,7 +146,7 @@ def solve(
 
 def best_bound(instance: Instance) -> Bound:
     """`lower_bound` in ticks, with its cause."""
-    return paper_bound(instance) if instance.misfit is None else opening(as_problem(instance))[0]
+    return paper_bound(instance) if instance.misfit is None else first_bound(as_problem(instance))
 
 
 def lower_bound(instance: Instance) -> Number:

@@ -36,6 +36,11 @@ def length(problem, machine):
     return max(sum(p for p, y in zip(problem.p, machine) if y == x) for x in machine)
 
 
+def test_no_job_takes_time():
+    schedule = solve(Instance([0, 0], machines=3, eligible=[2, None]))
+    assert schedule.optimal and schedule.makespan == 0 and schedule.machine[0] == 2
+
+
 def shortest(problem):
     return min(
         length(problem, xs)

@@ -71,7 +71,7 @@ def conflicts(problem: Problem) -> Conflicts:
     return Conflicts([by_needs[k] for k in kinds], [weight[k] for k in kinds], beside)
 
 # %% ../../nbs/general/03_cliques.ipynb #57323a65
-QUICK_SEARCH, LONG_SEARCH = 2**21, 2**24  # steps: before the first plan, and afterwards
+QUICK_SEARCH, LONG_SEARCH = 2**21, 2**24  # steps: before any limit applies, and afterwards
 
 
 def _layers(graph: Conflicts, left: int) -> tuple[int, int]:
@@ -96,10 +96,11 @@ class CliqueSearch:
     """A search that can go on where it ended. `jobs` is the heaviest clique so far."""
 
     def __init__(self, problem: Problem) -> None:
-        self.graph, self.jobs, self.beat = conflicts(problem), list[int](), 0
+        self.problem, self.graph, self.beat = problem, conflicts(problem), 0
+        self.jobs: list[int] = []
         self.branches = [(0, 0, (1 << len(self.graph.weight)) - 1)]
 
-    def go_on(self, steps: int) -> Work[list[int]]:
+    def go_on(self, steps: int) -> Work[Bound]:
         weight, beside = self.graph.weight, self.graph.beside
         while self.branches and steps > 0:
             taken, total, left = self.branches.pop()
@@ -121,7 +122,7 @@ class CliqueSearch:
                 left ^= 1 << k
                 self.branches.append((taken, total, left))
                 self.branches.append((taken | 1 << k, total + weight[k], left & ~beside[k]))
-        return self.jobs
+        return clique_bound(self.problem, self.jobs)
 
 
 def clique_bound(problem: Problem, jobs: list[int]) -> Bound:

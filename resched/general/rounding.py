@@ -72,4 +72,4 @@ def rounded(problem: Problem, shares: Shares) -> list[int]:
 
 
 def plan_of_split(problem: Problem, machine: list[int]) -> tuple[Array, Array]:
-    return problem.plan(machine, without_pause(np.array(machine), problem.ticks))
+    return problem.plan(machine, without_pause(np.array(machine, np.intp), problem.ticks))

@@ -25,7 +25,7 @@ def search_many_machines(search: Search, eps: Fraction | None, steps: float) -> 
     many = len(jobs.group_ticks) > max(MANY_GROUPS, MIN_CUT_GROUPS * portfolio.m)
     if many and search.has_ratio():
         portfolio.offer(cut_row(jobs, portfolio.m, search.bound, search.spend), "cuts")
-    portfolio.offer(search.whole_groups()[0], "whole groups")
+    portfolio.offer(search.whole_groups()[0], "group technology")
     if not search.has_ratio():
         search.prove(T := two_jobs_bound(jobs))
         portfolio.offer(place_groups(jobs, T)[0], "five thirds")

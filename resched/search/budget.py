@@ -117,9 +117,9 @@ class Search:
         spend = self.spend if slow and self.has_ratio() else unmetered
         return in_blocks(jobs, *longest_first(jobs.group_ticks, m, spend))
 
-    def prove(self, bound: int, cause: str = FIT) -> None:
+    def prove(self, ticks: int | Fraction, cause: str = FIT) -> None:
         """Keep a proved lower bound, rounded up by Lemmas 73 and 74."""
-        if bound > self.bound:
+        if (bound := math.ceil(ticks)) > self.bound:
             self.unrounded, self.bound, self.cause = bound, round_up(bound, self.divisor), cause
             self.log("bound", self.bound)
         if self.plan and self.makespan <= self.goal():
