@@ -895,6 +895,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                   'resched/many_machines/methods.py'),
                                                'resched.many_machines.methods.Portfolio.offer_packing': ( 'many_machines/methods.html#portfolio.offer_packing',
                                                                                                           'resched/many_machines/methods.py'),
+                                               'resched.many_machines.methods.Portfolio.quick': ( 'many_machines/methods.html#portfolio.quick',
+                                                                                                  'resched/many_machines/methods.py'),
                                                'resched.many_machines.methods.Portfolio.untimed': ( 'many_machines/methods.html#portfolio.untimed',
                                                                                                     'resched/many_machines/methods.py'),
                                                'resched.many_machines.methods.Portfolio.weighable': ( 'many_machines/methods.html#portfolio.weighable',

@@ -73,6 +73,11 @@ class Portfolio:
         return len(np.unique(self.jobs.ticks))
 
     @property
+    def quick(self) -> bool:
+        """Is the linear program small?"""
+        return self.kinds <= SMALL_PROGRAM
+
+    @property
     def weighable(self) -> bool:
         """A large linear program, or one whose packings are hard to time, needs unbounded steps."""
         bounded = self.search.steps < math.inf
@@ -99,7 +104,8 @@ def by_filling(state: Portfolio) -> Iterator[int]:
 
 def by_pairs(state: Portfolio) -> Iterator[int]:
     search, seen = state.search, None
-    for target in targets(search, lambda: state.length, (state.length - search.bound) // 2):
+    stride = (state.length - search.bound) // 2
+    for target in targets(search, lambda: state.length, stride, wary=state.m > 200):
         if state.length != seen:
             search.spend(2 * LOOK * state.n)
             pairs = PairSearch(state.jobs, state.best, state.m, state.rng)
@@ -154,7 +160,8 @@ METHODS = [
     Method("filling", by_filling, lambda s: True, math.inf),
     Method("pairs", by_pairs, lambda s: True, 1 / 2),
     Method("pairs", by_pairs, lambda s: s.roomy or not s.shared, 3 / 2),
-    Method("weights", by_weights, lambda s: not s.shared and s.weighable, 24, 1),
+    Method("weights", by_weights, lambda s: not s.shared and s.weighable, 3, 1),
+    Method("weights", by_weights, lambda s: not s.shared and s.weighable and s.quick, 21, 1),
     Method("weights", by_weights, lambda s: s.shared and not s.roomy and s.weighable, 7, 1),
     Method("weights", by_weights, lambda s: s.shared and s.roomy and s.weighable, 7, 7),
     Method("drafts", by_drafts, lambda s: s.shared and can_draft(s.best, s.jobs.group), 10, 1),

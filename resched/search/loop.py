@@ -49,7 +49,9 @@ def take_turns(search: Search, state: object, table: Sequence[Method], first: in
             return
 
 # %% ../../nbs/search/07_loop.ipynb #0e141a20
-def targets(search: Search, best: Callable[[], int], stride: int, tries: int = 1) -> Iterator[int]:
+def targets(
+    search: Search, best: Callable[[], int], stride: int, tries: int = 1, wary: bool = False
+) -> Iterator[int]:
     """Targets below `best()`, for ever. The stride shrinks after so many `tries`."""
     misses = 0
     while True:
@@ -58,5 +60,7 @@ def targets(search: Search, best: Callable[[], int], stride: int, tries: int = 1
         misses += 1
         if best() <= target:
             stride, misses = 2 * (before - target), 0
+            if wary:
+                stride = min(stride, (best() - search.bound) // 2)
         elif misses % tries == 0:
             stride = (before - target) // 3
