@@ -169,7 +169,8 @@ def by_relays(state: Attempt) -> Iterator[int]:
     split = Split(problem, state.split, state.rng)
     state.offer_split(state.split, max(split.load))
     stride = (state.split_length - search.bound) // 2
-    for target in targets(search, lambda: min(state.split_length, search.makespan), stride, 16):
+    aims = targets(search, lambda: min(state.split_length, search.makespan), stride, 16, wary=True)
+    for target in aims:
         reach(split, target, 20 + state.m // 4, search.spend)
         if max(split.load) < state.split_length:
             state.offer_split(split.machine.copy(), max(split.load))

@@ -61,6 +61,6 @@ def targets(
         if best() <= target:
             stride, misses = 2 * (before - target), 0
             if wary:
-                stride = min(stride, (best() - search.bound) // 2)
+                stride = min(before - target, (best() - search.bound) // 2)
         elif misses % tries == 0:
             stride = (before - target) // 3
