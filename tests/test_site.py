@@ -30,6 +30,9 @@ PROSE = """() => {
     article.querySelectorAll("pre, code, .math, script").forEach(node => node.remove());
     return article.textContent;
 }"""
+CUT_OFF = """all => all
+    .filter(box => box.querySelector("mjx-math").getBoundingClientRect().width > box.clientWidth)
+    .map(box => box.textContent)"""
 
 
 THEOREM_2 = "paper/06_theorem2.html"
@@ -99,6 +102,7 @@ def test_a_page(page, origin, path):
     assert images.evaluate_all("all => all.every(image => image.naturalWidth && image.alt)")
     assert images.count() == page.locator("article figcaption").count()
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    assert not page.locator("div.math").evaluate_all(CUT_OFF)
     for link in set(page.locator("a[href]").evaluate_all("all => all.map(a => a.href)")):
         if link.startswith(origin):
             target, anchor = urldefrag(link.removeprefix(origin))
