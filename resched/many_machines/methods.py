@@ -24,7 +24,7 @@ from ..model.arrays import Array, sum_by, without_pause
 from ..paper.bounds import heaviest
 from ..search.budget import Search
 from ..search.drafts import can_draft, tighten
-from ..search.loop import Method, take_turns, targets
+from ..search.loop import MANY_MACHINES, Method, take_turns, targets
 from ..search.patterns import FEW_EACH, LARGE_PROGRAM, SMALL_PROGRAM, packings
 from ..search.prices import BATCH, CALL, LOOK, MOVE
 from ..search.split_bounds import counting_bound
@@ -105,7 +105,7 @@ def by_filling(state: Portfolio) -> Iterator[int]:
 def by_pairs(state: Portfolio) -> Iterator[int]:
     search, seen = state.search, None
     stride = (state.length - search.bound) // 2
-    for target in targets(search, lambda: state.length, stride, wary=state.m > 200):
+    for target in targets(search, lambda: state.length, stride, wary=state.m > MANY_MACHINES):
         if state.length != seen:
             search.spend(2 * LOOK * state.n)
             pairs = PairSearch(state.jobs, state.best, state.m, state.rng)
