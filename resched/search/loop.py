@@ -62,8 +62,7 @@ def targets(
         yield (target := max(before - max(stride, search.divisor), search.bound))
         misses += 1
         if best() <= target:
-            stride, misses = 2 * (before - target), 0
-            if wary:
-                stride = min(before - target, (best() - search.bound) // 2)
+            gain, misses = before - target, 0
+            stride = min(gain, (best() - search.bound) // 2) if wary else 2 * gain
         elif misses % tries == 0:
             stride = (before - target) // 3
