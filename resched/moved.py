@@ -59,6 +59,7 @@ HOMES = {
     "io.xlsx_writer": "io.plans.xlsx_plan",
     "many_machines.weights": "search.weights",
     "many_machines.patterns": "search.patterns",
+    "many_machines.timing": "search.drafts",
     "general.blocks": "general.segments",
     "general.gaps": "search.drafts",
 }

@@ -10,7 +10,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from resched import Instance, read, solve
+from resched import Instance, lower_bound, read, solve
+from resched.many_machines import methods
 from resched.model.brute_force import brute_force
 from resched.search import patterns
 from resched.search.budget import Search
@@ -85,6 +86,14 @@ def test_the_weights_alone_close_small_instances():
         assert search.bound == search.makespan == optimum
         raised += optimum > -(-sum(durations) // 3)
     assert raised > 20
+
+
+def test_the_weights_prove_an_optimum_where_resources_are_shared(monkeypatch):
+    inexact = [row for row in methods.METHODS if row.name not in ("packing", "every schedule")]
+    monkeypatch.setattr(methods, "METHODS", inexact)
+    jobs = Instance([12, 11, 8, 8, 8, 2, 2], [None] * 5 + ["cup"] * 2, machines=3)
+    schedule = solve(jobs)
+    assert lower_bound(jobs) < schedule.lower_bound == brute_force(jobs).makespan
 
 
 def test_public_instances_with_few_jobs_to_a_machine(data):

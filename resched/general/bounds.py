@@ -41,7 +41,7 @@ def paper_bound(instance: Instance) -> Bound:
 
 # %% ../../nbs/general/02_bounds.ipynb #fec98b5e
 def work_bound(problem: Problem) -> Bound:
-    """The best of (3) and Lemma 50."""
+    """The best of (3) and Lemma 49."""
     demands, best = problem.demands, paper_bound(problem.instance)
     ticks = problem.ticks[demands.job]
     units = np.where(problem.exclusive[demands.resource], 1, demands.units)

@@ -126,7 +126,7 @@ class CliqueSearch:
 
 
 def clique_bound(problem: Problem, jobs: list[int]) -> Bound:
-    """The bound of Lemma 51 for a clique. Its cause names what two of the jobs cannot share."""
+    """The bound of Lemma 50 for a clique. Its cause names what two of the jobs cannot share."""
     held, only = defaultdict(list), Counter(problem.eligible[job] for job in jobs)
     for k, units in (entry for job in jobs for entry in problem.needs[job]):
         held[k].append(units)

@@ -63,7 +63,7 @@ def has_more_intervals(problem: Problem, limit: int) -> bool:
 
 # %% ../../nbs/general/20_constraints.ipynb #33603dd8
 class IntervalModel:
-    """The model of Lemma 70. `bound`, `horizon`, and the times of a plan are in ticks."""
+    """The model of Lemma 69. `bound`, `horizon`, and the times of a plan are in ticks."""
 
     def __init__(
         self, problem: Problem, bound: int, horizon: int, spend: Spend = unmetered
@@ -144,7 +144,7 @@ class IntervalModel:
                 self._at_most(len(self.problem.sets[index]), intervals)
 
     def hint(self, machine: Array, start: Array) -> None:
-        """Give every variable its value in a feasible plan, with the starts of Lemma 69."""
+        """Give every variable its value in a feasible plan, with the starts of Lemma 68."""
         numbers = self.problem.machines
         pool_of = {numbers[x]: k for k, pool in enumerate(self.pools) for x in pool.machines}
         unnamed = next((k for k, pool in enumerate(self.pools) if pool.sets == (-1,)), None)

@@ -43,7 +43,7 @@ class Classes:
         return [knapsack(sizes, counts, some, reach, room) for sizes, counts, some in columns]
 
     def least_capacity(self, weights: Sequence[int], tables: Sequence[Knapsack]) -> int:
-        """The least c that Lemma 59 does not rule out, or one more than the tables reach."""
+        """The least c that Lemma 58 does not rule out, or one more than the tables reach."""
         held = sum(len(alike) * table.best for alike, table in zip(self.machines, tables))
         return int(np.searchsorted(held, sum(c * w for c, w in zip(self.counts, weights))))
 
@@ -112,7 +112,7 @@ def _look(
     room: int,
     known: set[tuple[int, Pattern]],
 ) -> Work[dict[tuple[int, int], float] | None]:
-    """The program's shares, or None if Lemma 59 rules the case out. `known` gathers patterns."""
+    """The program's shares, or None if Lemma 58 rules the case out. `known` gathers patterns."""
     jobs = [job for job, p in enumerate(problem.p) if p >= unit]
     classes = Classes([(allowed[job], problem.p[job] // unit, 1) for job in jobs], apart=True)
     if not jobs:

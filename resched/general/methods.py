@@ -224,7 +224,7 @@ def _near_the_fullest(split: Split) -> list[int]:
 
 # %% ../../nbs/general/17_methods.ipynb #5f585bf5
 def lay_lanes(state: Attempt) -> Work[None]:
-    """Find the stages, and offer the plan of Lemma 63."""
+    """Find the stages, and offer the plan of Lemma 62."""
     problem = state.problem
     yield ITEM * state.n + CALL * len(problem.kinds[1])
     kinds = as_kinds(problem, np.maximum)

@@ -60,7 +60,7 @@ def heaviest_mix(kinds: Kinds, weight: Sequence[int]) -> Work[tuple[int, Array]]
 
 
 def mix_bound(kinds: Kinds, weight: Sequence[int]) -> Work[tuple[Fraction, Array]]:
-    """The bound of Lemma 61, in exact numbers, and the table's heaviest mix."""
+    """The bound of Lemma 60, in exact numbers, and the table's heaviest mix."""
     most, mix = yield from heaviest_mix(kinds, weight)
     return Fraction(sum(w * work for w, work in zip(weight, kinds.work)), max(most, 1)), mix
 

@@ -34,7 +34,7 @@ class Clock:
     tick: Fraction
     kind: type  # int, float, Decimal or Fraction
     binary: bool = False  # floats, taken at their binary value
-    rounded: int = 0  # r of Lemma 71
+    rounded: int = 0  # r of Lemma 70
 
     def time(self, ticks: int) -> Number:
         """One time."""
@@ -63,7 +63,7 @@ class Clock:
         return Fraction(repr(float(time)) if short else time)
 
     def bound(self, ticks: int | Fraction) -> Number:
-        """A lower bound for the durations as given, from one in ticks (Lemma 71)."""
+        """A lower bound for the durations as given, from one in ticks (Lemma 70)."""
         ticks = Fraction(max(ticks - self.rounded, 0))
         if ticks.denominator == 1:
             return self.time(ticks.numerator)

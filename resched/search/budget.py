@@ -118,7 +118,7 @@ class Search:
         return in_blocks(jobs, *longest_first(jobs.group_ticks, m, spend))
 
     def prove(self, ticks: int | Fraction, cause: str = FIT) -> None:
-        """Keep a proved lower bound, rounded up by Lemmas 73 and 74."""
+        """Keep a proved lower bound, rounded up by Lemmas 72 and 73."""
         if (bound := math.ceil(ticks)) > self.bound:
             self.unrounded, self.bound, self.cause = bound, round_up(bound, self.divisor), cause
             self.log("bound", self.bound)
@@ -130,7 +130,7 @@ class Search:
     def exactly(
         self, within: Callable[[int], Work[T | None]], use: Callable[[T], None], cause: str = FIT
     ) -> Work[None]:
-        """Ask an exact search to beat the best plan. If it cannot, that is optimal (Lemma 73)."""
+        """Ask an exact search to beat the best plan. If it cannot, that is optimal (Lemma 72)."""
         while True:
             best, work = self.makespan, within(self.makespan - self.divisor)
             try:

@@ -1,4 +1,4 @@
-"""Drafts: the search that times a packing, on many machines and in general."""
+"""Drafts, on many machines and in general."""
 
 from itertools import permutations
 from random import Random
@@ -14,8 +14,7 @@ from resched import Instance, Schedule, solve, verify
 from resched.general.first_plan import greedy_plan, most_work_first
 from resched.general.problem import as_problem
 from resched.many_machines.chains import time_chains, wrap
-from resched.many_machines.packing import pack
-from resched.many_machines.timing import assign_packing, draft_of
+from resched.many_machines.packing import assign_packing, pack
 from resched.model.arrays import without_pause
 from resched.model.brute_force import brute_force
 from resched.search.budget import Stop
@@ -34,10 +33,15 @@ def crowded(rng, n):
     return Instance(durations, [j % (m + 1) for j in range(n)], machines=m)
 
 
+def draft_of(jobs, machine, start, rng):
+    locks = jobs.group[:, None].tolist()
+    return Draft(jobs.ticks.tolist(), locks, jobs.machines, machine.tolist(), start.tolist(), rng)
+
+
 def packed_draft(jobs, target, rng):
     durations = jobs.ticks.tolist()
-    machine = assign_packing(durations, finish(pack(durations, jobs.machines, target)), rng)
-    return draft_of(jobs, machine, without_pause(machine, jobs.ticks), jobs.machines, rng)
+    machine = assign_packing(durations, finish(pack(durations, jobs.machines, target)))
+    return draft_of(jobs, machine, without_pause(machine, jobs.ticks), rng)
 
 
 @given(randoms)
@@ -76,10 +80,7 @@ def test_a_draft_reaches_the_optimum_and_nothing_below(rng):
 def test_redeals_keep_every_job_and_meet_the_target(rng):
     jobs = crowded(rng, rng.randint(20, 40))
     machine = wrap(jobs, jobs.machines)
-    draft, target = (
-        draft_of(jobs, machine, time_chains(jobs, machine), jobs.machines, rng),
-        jobs.total,
-    )
+    draft, target = draft_of(jobs, machine, time_chains(jobs, machine), rng), jobs.total
     for deal in draft.redeals(0):
         assert sorted(sum(deal.values(), [])) == sorted(job for x in deal for job in draft.jobs[x])
     for _ in range(5):
