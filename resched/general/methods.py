@@ -35,7 +35,7 @@ from .timing import move_aside, timed
 from ..model.arrays import sum_by
 from ..search.budget import Search
 from ..search.drafts import Draft, can_draft, tighten
-from ..search.loop import MANY_MACHINES, Method, take_turns, targets
+from ..search.loop import Method, take_turns, targets
 from ..search.patterns import FEW_EACH, SMALL_PROGRAM, choose_unit
 from ..search.prices import BATCH, CALL, ITEM, LOOK, MOVE, Spend, Work
 
@@ -168,10 +168,8 @@ def by_relays(state: Attempt) -> Iterator[int]:
     yield 2 * CALL * state.n
     split = Split(problem, state.split, state.rng)
     state.offer_split(state.split, max(split.load))
-    stride, wary = (state.split_length - search.bound) // 2, state.m > MANY_MACHINES
-    for target in targets(
-        search, lambda: min(state.split_length, search.makespan), stride, 16, wary
-    ):
+    stride = (state.split_length - search.bound) // 2
+    for target in targets(search, lambda: min(state.split_length, search.makespan), stride, 16):
         reach(split, target, 20 + state.m // 4, search.spend)
         if max(split.load) < state.split_length:
             state.offer_split(split.machine.copy(), max(split.load))

@@ -24,7 +24,7 @@ from ..model.arrays import Array, sum_by
 from ..paper.bounds import heaviest
 from ..search.budget import Search
 from ..search.drafts import Draft, can_draft, tighten
-from ..search.loop import MANY_MACHINES, Method, take_turns, targets
+from ..search.loop import Method, take_turns, targets
 from resched.search.patterns import (
     FEW_EACH,
     LARGE_PROGRAM,
@@ -108,7 +108,7 @@ def by_filling(state: Portfolio) -> Iterator[int]:
 def by_pairs(state: Portfolio) -> Iterator[int]:
     search, seen = state.search, None
     stride = (state.length - search.bound) // 2
-    for target in targets(search, lambda: state.length, stride, wary=state.m > MANY_MACHINES):
+    for target in targets(search, lambda: state.length, stride):
         if state.length != seen:
             search.spend(2 * LOOK * state.n)
             pairs = PairSearch(state.jobs, state.best, state.m, state.rng)

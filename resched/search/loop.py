@@ -49,12 +49,10 @@ def take_turns(search: Search, state: object, table: Sequence[Method], first: in
             return
 
 # %% ../../nbs/search/07_loop.ipynb #0e141a20
-MANY_MACHINES = 200
+MANY_MACHINES = 100
 
 
-def targets(
-    search: Search, best: Callable[[], int], stride: int, tries: int = 1, wary: bool = False
-) -> Iterator[int]:
+def targets(search: Search, best: Callable[[], int], stride: int, tries: int = 1) -> Iterator[int]:
     """Targets below `best()`, for ever. The stride shrinks after so many `tries`."""
     misses = 0
     while True:
@@ -62,7 +60,8 @@ def targets(
         yield (target := max(before - max(stride, search.divisor), search.bound))
         misses += 1
         if best() <= target:
-            gain, misses = before - target, 0
-            stride = min(gain, (best() - search.bound) // 2) if wary else 2 * gain
+            stride, misses = 2 * (before - target), 0
+            if search.instance.machines > MANY_MACHINES:
+                stride = min(stride, (best() - search.bound) // 3)
         elif misses % tries == 0:
             stride = (before - target) // 3
