@@ -1,8 +1,11 @@
 """By how much `solve` overruns a time limit, on an instance of each family."""
 
+import logging
+import time
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
+from logging.handlers import BufferingHandler
 from random import Random
 
 from resched import Instance, solve
@@ -38,12 +41,24 @@ def cases() -> dict[str, Instance]:
     }
 
 
+def run(jobs: Instance, limit: float) -> tuple[float, float]:
+    """The seconds of a run, and those past the limit or past its own first plan, if that is later."""
+    logger, log = logging.getLogger("resched"), BufferingHandler(capacity=10**9)
+    logger.setLevel(logging.INFO)
+    logger.addHandler(log)
+    began = time.time()
+    seconds, _ = verified(partial(solve, jobs, time_limit=limit))
+    logger.removeHandler(log)
+    logger.setLevel(logging.NOTSET)
+    first = next(line.created for line in log.buffer if " s  plan " in line.getMessage())
+    return seconds, max(seconds - max(limit, first - began), 0.0)
+
+
 def main() -> None:
-    """A limit that is shorter than the first schedule takes is overrun only from there on."""
     rows = []
     for name, jobs in cases().items():
-        first, *took = (verified(partial(solve, jobs, time_limit=t))[0] for t in (0, *LIMITS))
-        over = max(seconds - max(limit, first) for limit, seconds in zip(LIMITS, took))
-        rows.append((name, first, *took, round(max(over, 0.0), 2)))
+        first, _ = run(jobs, 0)
+        took, over = zip(*(run(jobs, limit) for limit in LIMITS))
+        rows.append((name, first, *took, round(max(over), 2)))
     header = (f"at limit {limit}" for limit in (0, *LIMITS))
     save_table("time_limits", ("instance", *header, "greatest overrun"), rows)
