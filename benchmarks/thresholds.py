@@ -16,8 +16,9 @@ from resched.general.conflicts.ruin_and_recreate import MOST_RUINED_JOBS
 from resched.general.counted.job_types import MOST_JOB_TYPES
 from resched.general.eligible.branch_and_price import FIRST_REGION_JOBS, MOST_REGION_JOBS
 from resched.general.eligible.few_restricted import MOST_RESTRICTED_WORK
-from resched.general.methods import LIKE_LENGTHS, MANY_LOCKS, MORE_ROUNDING_ABOVE_JOBS
 from resched.general.rounds import ALL_FREE_TRIES_JOBS, UNRATIONED_JOBS
+from resched.general.turns.attempt import LIKE_LENGTHS, MANY_LOCKS
+from resched.general.turns.counted import MORE_ROUNDING_ABOVE_JOBS
 from resched.many_machines.methods import MAX_EXACT_JOBS, MAX_SHARING_JOBS_EACH
 from resched.many_machines.swaps import MAX_SWEEP_JOBS_EACH, MIN_SWEEP_MACHINES
 from resched.many_machines.wrap_repair import MIN_CUT_GROUPS

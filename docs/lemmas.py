@@ -27,6 +27,7 @@ READING_ORDER = (
     "general/counted/*",
     "general/0[6-9]_*",
     "general/engine/*",
+    "general/turns/*",
     "model/*",
 )
 # The files that may mention a lemma.

@@ -17,6 +17,7 @@ from resched.general.conflicts.grid import choose_grid, off_grid, on_grid
 from resched.general.conflicts.overdrafts import FullSearch, swap_prices
 from resched.general.list_scheduling import list_schedule
 from resched.general.problem import as_problem
+from resched.general.turns import attempt
 from resched.model.brute_force import brute_force
 from resched.search.steps import finish
 
@@ -200,7 +201,7 @@ def test_the_methods_on_the_grid_claim_nothing_false(jobs, scale, rng):
         patch.setattr("resched.solver.DEFAULT_STEPS", 50_000)
         patch.setattr(methods, "GENERAL_SLICE_STEPS", 1000)
         patch.setattr(methods, "METHODS", on_the_grid)
-        patch.setattr(methods, "MANY_LOCKS", rng.choice([0, 8]))
+        patch.setattr(attempt, "MANY_LOCKS", rng.choice([0, 8]))
         assert_honest(solve(jobs), brute_force(jobs).makespan)
 
 

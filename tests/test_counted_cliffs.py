@@ -11,6 +11,7 @@ from resched import Instance, solve, verify
 from resched.general import methods
 from resched.general.counted.job_types import as_job_types
 from resched.general.problem import as_problem
+from resched.general.turns import counted
 from resched.search.loop import Method
 from resched.search.steps import finish
 
@@ -103,7 +104,7 @@ def test_exact_rounding_alone_keeps_the_promise_where_a_light_resource_was_ignor
         need["lock"] = 1
     jobs = Instance([1] * 400, needs, machines=400, capacities={"gpu": 8})
     offers = []
-    real_phase_by_phase = methods.phase_by_phase
+    real_phase_by_phase = counted.phase_by_phase
 
     def recorded(problem, types, phases):
         machine, start = yield from real_phase_by_phase(problem, types, phases)
@@ -112,7 +113,7 @@ def test_exact_rounding_alone_keeps_the_promise_where_a_light_resource_was_ignor
 
     rounding = [method for method in methods.METHODS if method.name == "rounding"]
     monkeypatch.setattr(methods, "METHODS", rounding)
-    monkeypatch.setattr(methods, "phase_by_phase", recorded)
+    monkeypatch.setattr(counted, "phase_by_phase", recorded)
     monkeypatch.setattr("resched.solver.DEFAULT_STEPS", 10**6)
     monkeypatch.setattr("resched.general.rounds.QUICK_SEARCH", 0)  # a clique would end the search
     solve(jobs)

@@ -10,6 +10,7 @@ import pytest
 from resched import Instance, solve
 from resched.general import methods, rounds
 from resched.general.eligible.few_restricted import MOST_RESTRICTED_WORK
+from resched.general.turns import attempt, counted, eligible
 
 CHAPTER = Path(__file__).parent.parent / "nbs/general/06_methods.ipynb"
 
@@ -32,16 +33,16 @@ def test_the_table_lists_the_methods_in_the_order_of_their_turns():
     [
         ("Once, at the start", "rounding", rounds.ROUNDING_STEPS_PER_JOB),
         ("Once, at the start", "rounding", rounds.UNRATIONED_JOBS),
-        ("Once, at the start", "DSATUR", methods.MANY_LOCKS),
-        ("In turns", "search with weights", methods.LIKE_LENGTHS),
-        ("In turns", "rounding", methods.MORE_ROUNDING_ABOVE_JOBS),
-        ("In turns", "active schedules", methods.HANDFUL_OF_JOBS),
-        ("In turns", "active schedules", methods.HANDFUL_OF_MACHINES),
-        ("In turns", "ruin and recreate", methods.MOST_RUINED_JOBS),
-        ("In turns", "configuration LP", methods.FIRST_REGION_JOBS),
-        ("In turns", "configuration LP", methods.MAX_JOBS_EACH),
-        ("In turns", "configuration LP", methods.MAX_DURATIONS),
-        ("In turns", "configuration LP", methods.MOST_REGION_JOBS),
+        ("Once, at the start", "DSATUR", attempt.MANY_LOCKS),
+        ("In turns", "search with weights", attempt.LIKE_LENGTHS),
+        ("In turns", "rounding", counted.MORE_ROUNDING_ABOVE_JOBS),
+        ("In turns", "active schedules", attempt.HANDFUL_OF_JOBS),
+        ("In turns", "active schedules", attempt.HANDFUL_OF_MACHINES),
+        ("In turns", "ruin and recreate", attempt.MOST_RUINED_JOBS),
+        ("In turns", "configuration LP", eligible.FIRST_REGION_JOBS),
+        ("In turns", "configuration LP", attempt.MAX_JOBS_EACH),
+        ("In turns", "configuration LP", attempt.MAX_DURATIONS),
+        ("In turns", "configuration LP", eligible.MOST_REGION_JOBS),
         ("Once, at the start", "dropping the restrictions", MOST_RESTRICTED_WORK.denominator),
     ],
 )

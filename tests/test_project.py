@@ -158,7 +158,7 @@ SUBJECTS = ["conflicts", "eligible", "counted", "engine"]
 def test_no_subject_of_general_imports_another(subject):
     imported = subfolders_imported(f"general/{subject}", "resched.general")
     assert "problem" in imported
-    assert imported.isdisjoint({*SUBJECTS, "methods", "rounds"} - {subject})
+    assert imported.isdisjoint({*SUBJECTS, "methods", "rounds", "turns"} - {subject})
 
 
 def test_the_map_of_the_paper_names_real_functions_and_tests():

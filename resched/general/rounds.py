@@ -25,8 +25,12 @@ from resched.general.eligible.few_restricted import (
 )
 from .eligible.flow import Flow, ends_within_ration
 from .list_scheduling import FREE_TRIES, list_schedule, most_work_first
-from .methods import Attempt, by_dsatur, by_flow_rounding, improve
+from .methods import improve
 from .problem import Problem, as_problem
+from .turns.attempt import Attempt
+from .turns.conflicts import by_dsatur
+from .turns.counted import by_rounding
+from .turns.eligible import by_flow_rounding
 from ..search.budget import FIT, Search, Stop
 from ..search.steps import finish
 
@@ -59,8 +63,9 @@ ALL_FREE_TRIES_JOBS = 1000  # with more jobs, list scheduling gets fewer free tr
 def _round_within_ration(attempt: Attempt) -> None:
     """Let the rounding run until it has a schedule, or has used a linear number of steps."""
     ration = ROUNDING_STEPS_PER_JOB * (attempt.n - UNRATIONED_JOBS)
+    rounding = by_rounding(attempt)
     while ration > 0 and attempt.search.plan is None:
-        ration -= next(attempt.rounding, ration)  # if it gives up, nothing is left
+        ration -= next(rounding, ration)  # if it gives up, nothing is left
 
 
 def _is_within_one_job(search: Search) -> bool:
@@ -69,12 +74,17 @@ def _is_within_one_job(search: Search) -> bool:
     return search.plan is not None and search.makespan <= search.bound + longest
 
 
-def _is_good_start(attempt: Attempt) -> bool:
-    """True if there is a schedule that makes list scheduling needless."""
+def _has_list_ratios(attempt: Attempt) -> bool:
+    """True if there is a schedule with every ratio that list scheduling could prove."""
     search = attempt.search
-    if attempt.timetable_length == search.makespan and search.plan:  # it is DSATUR's
-        most_resources = int(np.bincount(attempt.problem.demands.job).max())
-        return search.makespan <= min(attempt.m, most_resources + 1) * search.bound
+    most_resources = int(np.bincount(attempt.problem.demands.job).max())
+    ratio = min(attempt.m, most_resources + 1)
+    return search.plan is not None and search.makespan <= ratio * search.bound
+
+
+def _is_good_start(attempt: Attempt) -> bool:
+    """True if there is a schedule so short that list scheduling is unlikely to beat it."""
+    search = attempt.search
     if search.plan is None or search.makespan > 2 * search.bound:
         return False
     if attempt.contested and attempt.relaxed:
@@ -95,6 +105,8 @@ def _make_first_plan(attempt: Attempt) -> None:
         if attempt.many_locks:
             search.method = "DSATUR"
             finish(by_dsatur(attempt))
+            if _has_list_ratios(attempt):
+                return
         search.method = "rounding"
         _round_within_ration(attempt)
     if not _is_good_start(attempt):

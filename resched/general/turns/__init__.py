@@ -1,0 +1,1 @@
+"""What each method of the general portfolio does in its turn, and the state that they share."""
