@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from resched import Instance, Schedule, read, solve
 from resched.general import methods
 from resched.general.conflicts import graph as graph_module
-from resched.general.conflicts.dsatur import dsatur
-from resched.general.conflicts.graph import conflict_graph, in_order
+from resched.general.conflicts.dsatur import dsatur, periods
+from resched.general.conflicts.graph import RunningNeighbours, conflict_graph, in_order
 from resched.general.conflicts.grid import choose_grid, off_grid, on_grid
 from resched.general.conflicts.overdrafts import FullSearch, swap_prices
 from resched.general.list_scheduling import list_schedule
@@ -99,17 +99,59 @@ def test_any_order_is_feasible_and_that_of_a_schedule_delays_no_job(jobs, rng):
     assert all(new <= old for new, old in zip(again, start))
 
 
-@settings(max_examples=60)
-@given(timetables(30))
-def test_dsatur_keeps_neighbours_apart_within_its_bound(jobs):
+@settings(max_examples=80)
+@given(timetables(20), st.sampled_from([2, 128]), st.randoms())
+def test_list_scheduling_on_the_graph_lets_no_job_wait_that_could_start(jobs, most_holders, rng):
     problem = as_problem(jobs)
-    graph = finish(conflict_graph(problem))
-    grid = choose_grid(problem)
+    n = len(problem.p)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(graph_module, "MOST_HOLDERS", most_holders)
+        gate = RunningNeighbours(finish(conflict_graph(problem)))
+    machine, start = list_schedule(problem, rng.sample(range(n), n), gate=gate)
+    assert_feasible(as_schedule(problem, machine, start))
+    for moment in range(max(start)):
+        running = [job for job in range(n) if start[job] <= moment < start[job] + problem.p[job]]
+        idle = set(range(len(problem.machines))) - {machine[job] for job in running}
+        room = problem.demands.capacity.tolist()
+        for job in running:
+            for resource, units in problem.needs[job]:
+                room[resource] -= units
+        for job in range(n):
+            has_machine = idle.intersection(problem.eligible[job] or idle)
+            has_room = all(units <= room[resource] for resource, units in problem.needs[job])
+            assert start[job] <= moment or not (has_machine and has_room)
+
+
+@pytest.mark.parametrize("shortest", [1, 100, 140])
+def test_a_ninth_lock_for_each_job_does_not_spoil_the_first_schedule(shortest):
+    rng = Random(0)
+    durations = [rng.randint(shortest, 140) for _ in range(600)]
+    shared = [rng.sample(range(240), 8) for _ in durations]
+    # A job shares its ninth lock only with jobs that share its first.
+    with_copy = [[*locks, -1 - locks[0]] for locks in shared]
+    eight, nine = (
+        solve(Instance(durations, locks, machines=60), eps=10).makespan
+        for locks in (shared, with_copy)
+    )
+    assert nine <= 1.03 * eight
+
+
+@settings(max_examples=80)
+@given(timetables(30), st.sampled_from([choose_grid, periods]), st.sampled_from([0, 10, 10**6]))
+def test_dsatur_keeps_rivals_apart_within_its_bound(jobs, grid_for, most_pairs):
+    problem = as_problem(jobs)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(graph_module, "PAIRS_PER_DEMAND", 0)
+        patch.setattr(graph_module, "SPARE_PAIRS", most_pairs)
+        graph = finish(conflict_graph(problem))
+    grid = grid_for(problem)
     start = finish(dsatur(graph, grid))
     end = start + grid.length
-    for job, neighbours in enumerate(graph.neighbours):
-        assert ((end[neighbours] <= start[job]) | (start[neighbours] >= end[job])).all()
-        assert start[job] <= (grid.length[neighbours] + grid.length[job] - 1).sum()
+    locks = [{k for k, _ in needs if problem.exclusive[k]} for needs in problem.needs]
+    for job, held in enumerate(locks):
+        rivals = [other for other, theirs in enumerate(locks) if other != job and held & theirs]
+        assert ((end[rivals] <= start[job]) | (start[rivals] >= end[job])).all()
+        assert start[job] <= (grid.length[rivals] + grid.length[job] - 1).sum()
 
 
 def test_dsatur_colours_a_bipartite_graph_with_two():

@@ -4,12 +4,13 @@
 
 # %% auto #0
 __all__ = ['FREE_TRIES', 'TRIES_AT_START', 'TRIES_AT_END', 'TRIES_PER_PAYMENT', 'TRIES_PAID_PER_JOB', 'PRIORITY_BITS', 'Queue',
-           'list_schedule', 'most_work_first']
+           'Gate', 'list_schedule', 'most_work_first']
 
 # %% ../../nbs/general/03_list_scheduling.ipynb #249eaabb
 from bisect import bisect_right, insort
 from collections.abc import Sequence
 from heapq import heappop, heappush
+from typing import Protocol
 
 import numpy as np
 
@@ -77,14 +78,34 @@ def _first_and_next_alike(problem: Problem, order: Sequence[int]) -> tuple[list[
     next_alike[ranks[:-1]] = np.where(follows_its_like[1:], ranks[1:], 0)
     return np.sort(ranks[~follows_its_like]).tolist(), next_alike.tolist()
 
+# %% ../../nbs/general/03_list_scheduling.ipynb #62e1f189
+class Gate(Protocol):
+    """Stands in for the queues of some locks."""
+
+    rest: Problem  # the same jobs, without those locks
+
+    def holds_back(self, job: int) -> bool:
+        """True if one of the job's locks is taken. The job then waits at the gate."""
+
+    def start(self, job: int) -> None:
+        """Take the job's locks."""
+
+    def finish(self, job: int) -> list[int]:
+        """Free the job's locks, and wake the waiting jobs whose locks are now all free."""
+
 # %% ../../nbs/general/03_list_scheduling.ipynb #b78b9934
 def list_schedule(
-    problem: Problem, order: Sequence[int], spend: Spend = unmetered, free_tries: int = FREE_TRIES
+    problem: Problem,
+    order: Sequence[int],
+    spend: Spend = unmetered,
+    free_tries: int = FREE_TRIES,
+    gate: Gate | None = None,
 ) -> tuple[list[int], list[int]]:
     """The machine and the start of each job, in a list schedule with the priority list `order`."""
     # The parts are inner functions for speed: they read these names without looking up attributes.
     p = problem.p
-    needs = problem.needs
+    needs = gate.rest.needs if gate else problem.needs
+    rank_of = np.argsort(order).tolist() if gate else []
     eligible = problem.eligible
     n = len(p)
     m = len(problem.machines)
@@ -127,6 +148,8 @@ def list_schedule(
     def attempt(rank: int) -> None:
         """Start a job now, or put it to wait at what it lacks."""
         job = order[rank]
+        if gate and gate.holds_back(job):
+            return
         for k, units in needs[job]:
             if room[k] < units:
                 wait(rank, k, units)
@@ -143,6 +166,8 @@ def list_schedule(
             i = first_idle()
         for k, units in needs[job]:
             room[k] -= units
+        if gate:
+            gate.start(job)
         room[q + i] = 0
         machine[job] = i
         start[job] = now
@@ -157,6 +182,9 @@ def list_schedule(
             room[k] += units
             if k in queues:
                 wake(k)
+        if gate:
+            for woken in gate.finish(job):
+                heappush(ready, rank_of[woken])
         if not listed[i]:
             listed[i] = True
             heappush(idle, i)

@@ -102,6 +102,11 @@ class Problem:
         return _types(self.demands, len(self.p))
 
     @cached_property
+    def type_count(self) -> int:
+        """The number of job types."""
+        return int(self.type_of_job.max(initial=-1)) + 1
+
+    @cached_property
     def job_types(self) -> JobTypeIndex:
         """Each job's type, and each type's needs."""
         _, samples = np.unique(self.type_of_job, return_index=True)

@@ -16,6 +16,7 @@ import numpy as np
 
 from .bounds import Bound, work_bound
 from .conflicts.cliques import QUICK_SEARCH, CliqueSearch
+from .conflicts.graph import RunningNeighbours
 from resched.general.eligible.few_restricted import (
     SLIGHT_LOSS,
     is_nearly_unrestricted,
@@ -32,7 +33,7 @@ from .turns.conflicts import by_dsatur
 from .turns.counted import by_rounding
 from .turns.eligible import by_flow_rounding
 from ..search.budget import FIT, Search, Stop
-from ..search.steps import finish
+from ..search.steps import LOOK, finish, unmetered
 
 # %% ../../nbs/general/07_rounds.ipynb #f30619ce
 def opening(problem: Problem) -> tuple[Bound, Flow | None]:
@@ -74,14 +75,6 @@ def _is_within_one_job(search: Search) -> bool:
     return search.plan is not None and search.makespan <= search.bound + longest
 
 
-def _has_list_ratios(attempt: Attempt) -> bool:
-    """True if there is a schedule with every ratio that list scheduling could prove."""
-    search = attempt.search
-    most_resources = int(np.bincount(attempt.problem.demands.job).max())
-    ratio = min(attempt.m, most_resources + 1)
-    return search.plan is not None and search.makespan <= ratio * search.bound
-
-
 def _is_good_start(attempt: Attempt) -> bool:
     """True if there is a schedule so short that list scheduling is unlikely to beat it."""
     search = attempt.search
@@ -91,6 +84,27 @@ def _is_good_start(attempt: Attempt) -> bool:
         return search.makespan <= (1 + SLIGHT_LOSS) * attempt.relaxed.makespan
     likely_optimum = max(search.bound, attempt.preemptive_length)
     return not attempt.contested or search.makespan <= GOOD_START * likely_optimum
+
+
+def _has_list_ratios(attempt: Attempt) -> bool:
+    """True if there is a schedule with every ratio that list scheduling could prove."""
+    search = attempt.search
+    most_resources = int(np.bincount(attempt.problem.demands.job).max())
+    ratio = min(attempt.m, most_resources + 1)
+    return search.plan is not None and search.makespan <= ratio * search.bound
+
+
+def _offer_list_schedule(attempt: Attempt) -> None:
+    """Offer a list schedule. With many locks, a limit may stop it if the ratios hold already."""
+    problem = attempt.problem
+    may_stop = attempt.many_locks and _has_list_ratios(attempt)
+    spend = attempt.search.spend if may_stop else unmetered
+    spend(LOOK * len(problem.demands.job))
+    free_tries = FREE_TRIES * ALL_FREE_TRIES_JOBS // max(attempt.n, ALL_FREE_TRIES_JOBS)
+    gate = RunningNeighbours(finish(attempt.graph())) if attempt.many_locks else None
+    order = most_work_first(problem)
+    machine, start = list_schedule(problem, order, spend, free_tries, gate)
+    attempt.offer(machine, start, lead=True)
 
 
 def _make_first_plan(attempt: Attempt) -> None:
@@ -105,15 +119,12 @@ def _make_first_plan(attempt: Attempt) -> None:
         if attempt.many_locks:
             search.method = "DSATUR"
             finish(by_dsatur(attempt))
-            if _has_list_ratios(attempt):
-                return
         search.method = "rounding"
         _round_within_ration(attempt)
     if not _is_good_start(attempt):
         search.method = "list scheduling"
-        free_tries = FREE_TRIES * ALL_FREE_TRIES_JOBS // max(attempt.n, ALL_FREE_TRIES_JOBS)
-        machine, start = list_schedule(problem, most_work_first(problem), free_tries=free_tries)
-        attempt.offer(machine, start, lead=True)
+        with suppress(Stop):
+            _offer_list_schedule(attempt)
 
 # %% ../../nbs/general/07_rounds.ipynb #91d47e0a
 def _start_without_restrictions(attempt: Attempt, papers_search: Callable[[Search], None]) -> None:

@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['MOST_SIDE_BY_SIDE', 'LEAST_WINDOW', 'WINDOW_PER_RUNNING_JOB', 'MOST_PERTURBED', 'FARTHEST_PERTURBATION',
            'STEPS_PER_TIMELINE_LOOK', 'STEPS_PER_JOB_PASSED', 'STEPS_PER_PIECE_CHANGED', 'MOST_UNPAID_STEPS', 'Times',
-           'Claim', 'ONE_JOB', 'Pass', 'Timeline', 'SerialScheme', 'place', 'ends', 'perturbed', 'forward_backward']
+           'Claim', 'ONE_JOB', 'Pass', 'Timeline', 'steps_for_timelines', 'SerialScheme', 'place', 'ends', 'perturbed',
+           'forward_backward']
 
 # %% ../../nbs/general/04_serial_generation.ipynb #2489b02d
 from bisect import bisect_left, bisect_right
@@ -157,6 +158,14 @@ def _timelines(problem: Problem) -> tuple[list[Timeline], list[list[Claim]]]:
         [(lines[resource], units) for resource, units in needs] for needs in needs_of_type
     ]
     return list(lines.values()), claims_of_type
+
+
+def steps_for_timelines(problem: Problem) -> int:
+    """About the steps that `_timelines` takes: some for each resource, and for each need of a type."""
+    demands = problem.demands
+    in_use = int(np.count_nonzero(np.bincount(demands.resource)))
+    needs_of_types = len(demands.job) * problem.type_count // len(problem.p)
+    return 2 * CALL * in_use + CALL * needs_of_types
 
 # %% ../../nbs/general/04_serial_generation.ipynb #45fc1991
 class SerialScheme:

@@ -99,6 +99,8 @@ def _compatible(vertices: list[Needs], capacity: dict[int, int]) -> list[int]:
     all_vertices = (1 << len(vertices)) - 1
     compatible = [all_vertices ^ (1 << vertex) for vertex in range(len(vertices))]
     for k, pairs in holders.items():
+        if len(pairs) == 1:  # for speed, since most locks may have one holder that is kept
+            continue
         room = capacity.get(k, 1)  # a machine has one unit
         smallest_first = sorted(pairs)
         fitting = smallest_first.copy()

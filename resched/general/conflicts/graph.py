@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['MOST_HOLDERS', 'PAIRS_PER_DEMAND', 'SPARE_PAIRS', 'STEPS_PER_JOB_IN_ORDER', 'six_exams', 'ConflictGraph',
-           'conflict_graph', 'in_order']
+           'has_few_holders', 'distinct', 'conflict_graph', 'in_order', 'RunningNeighbours']
 
 # %% ../../../nbs/general/conflicts/01_conflict_graph.ipynb #8c6ef863
 from collections.abc import Sequence
@@ -55,11 +55,25 @@ class ConflictGraph:
         return [self.neighbour[begin:end] for begin, end in pairwise(self.first.tolist())]
 
 # %% ../../../nbs/general/conflicts/01_conflict_graph.ipynb #920b5a26
+def has_few_holders(problem: Problem) -> Array:
+    """For each resource, whether it is a lock with few enough holders to become edges."""
+    holders = np.bincount(problem.demands.resource, minlength=len(problem.exclusive))
+    return problem.exclusive & (holders <= MOST_HOLDERS)
+
+
+def distinct(numbers: Array) -> Array:
+    """Each of the numbers once, ascending. It sorts them in place, which `np.unique` does not."""
+    numbers.sort()
+    is_first = np.ones(len(numbers), dtype=bool)
+    is_first[1:] = numbers[1:] != numbers[:-1]
+    return numbers[is_first]
+
+
 def _locks_for_edges(problem: Problem) -> tuple[Array, int]:
     """A mask of the resources that become edges, and the number of their pairs."""
     demands = problem.demands
     holders = np.bincount(demands.resource, minlength=len(demands.labels))
-    small = np.flatnonzero(problem.exclusive & (holders <= MOST_HOLDERS))
+    small = np.flatnonzero(has_few_holders(problem))
     small = small[order_by(holders[small])]
     pairs = holders[small] * (holders[small] - 1)
     affordable = pairs.cumsum() <= PAIRS_PER_DEMAND * len(demands.job) + SPARE_PAIRS
@@ -78,9 +92,7 @@ def _pairs(job: Array, lock: Array, n: int) -> Array:
         rows = job[begins[holders == count, None] + np.arange(count)]  # one for each such lock
         one, other = np.nonzero(~np.eye(count, dtype=bool))
         found.append((rows[:, one] * n + rows[:, other]).ravel())
-    pairs = np.concatenate(found)
-    pairs.sort()
-    return pairs[np.diff(pairs, prepend=-1) > 0]
+    return distinct(np.concatenate(found))
 
 # %% ../../../nbs/general/conflicts/01_conflict_graph.ipynb #db4ad452
 def conflict_graph(problem: Problem) -> Work[ConflictGraph]:
@@ -114,3 +126,34 @@ def in_order(graph: ConflictGraph, order: Sequence[int], not_before: Sequence[in
     if not rest.sets:
         machine = hand_out_machines(rest.p, start)
     return machine, start
+
+# %% ../../../nbs/general/conflicts/01_conflict_graph.ipynb #fa7216d5
+class RunningNeighbours:
+    """The `Gate` for the locks that became edges."""
+
+    def __init__(self, graph: ConflictGraph) -> None:
+        self.rest = graph.rest
+        self.neighbours = graph.neighbours
+        self.running = np.zeros(len(graph.rest.p), dtype=np.intp)  # neighbours of each job
+        self.waits = np.zeros(len(graph.rest.p), dtype=bool)
+
+    def holds_back(self, job: int) -> bool:
+        """True if a neighbour is running. The job then waits at the gate."""
+        if not self.running.item(job):
+            return False
+        self.waits[job] = True
+        return True
+
+    def start(self, job: int) -> None:
+        """Count the job as running."""
+        self.running[self.neighbours[job]] += 1
+
+    def finish(self, job: int) -> list[int]:
+        """Count the job out, and wake the waiting jobs that have no running neighbour left."""
+        neighbours = self.neighbours[job]
+        running = self.running[neighbours] - 1
+        self.running[neighbours] = running
+        free = neighbours[running == 0]
+        woken = free[self.waits[free]]
+        self.waits[woken] = False
+        return woken.tolist()

@@ -24,7 +24,7 @@ from ...search.steps import Work
 MOST_CELLS_PER_TYPICAL_JOB = 12
 OVERHANG_DIVISOR = 16  # a job may overhang by its cell divided by this
 WASTE_PER_OVERHANG = 3  # it delays a whole period, so it is so many times as bad as waste
-WASTE_PER_CELL = 0.008  # one more cell for each job is as bad as wasting this fraction of the time
+WASTE_PER_CELL = 0.0006  # times √n: the waste that is as bad as one more cell for each job
 SAMPLED_LENGTHS = 256  # on which the cells are compared
 MOST_CELLS = 2**40  # that are counted, so that the cost stays within the range of floats
 
@@ -53,12 +53,13 @@ def choose_grid(problem: Problem) -> Grid:
     cells = sorted({-(-length // count) for length in typical for count in parts})
 
     sample_total = int(sample.astype(object).sum())
+    waste_per_cell = WASTE_PER_CELL * len(ascending) ** 0.5
 
     def cost(cell: int) -> float:
         grid = on_grid(sample.astype(object), cell)
         mean_cells = min(grid.length.sum(), MOST_CELLS) / len(sample)
         overhang = sample_total / (cell * grid.length.sum()) - grid.filled
-        return 1 - grid.filled + WASTE_PER_OVERHANG * overhang + WASTE_PER_CELL * mean_cells
+        return 1 - grid.filled + WASTE_PER_OVERHANG * overhang + waste_per_cell * mean_cells
 
     return on_grid(problem.ticks, min(cells, key=cost))
 

@@ -202,10 +202,10 @@ def _merged(
 # %% ../../../nbs/general/counted/01_job_types.ipynb #65c40383
 def _rows(problem: Problem, demands: Demands, resources: Array, alone: int) -> tuple[Array, _Needs]:
     """Each job's row, and the rows' needs. The last rows are the `alone` longest jobs."""
-    key = problem.job_types.of_job.copy()
+    key = problem.type_of_job.copy()
     if alone:
         longest_jobs = np.argsort(-problem.ticks, kind="stable")[:alone]
-        key[longest_jobs] = len(problem.job_types.needs) + np.arange(alone)
+        key[longest_jobs] = problem.type_count + np.arange(alone)
     _, sample, row_of_job = np.unique(key, return_index=True, return_inverse=True)
 
     # Read the needs of each row from one of its jobs, its sample.

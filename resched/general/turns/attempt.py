@@ -27,6 +27,7 @@ from resched.general.serial_generation import (
     SerialScheme,
     Times,
     ends,
+    steps_for_timelines,
 )
 from ...model.arrays import sum_by
 from ...search.budget import Search
@@ -35,7 +36,7 @@ from ...search.steps import Spend, Work
 
 # %% ../../../nbs/general/turns/01_attempt.ipynb #a9b95eb0
 # Tuning. It affects speed and quality, never correctness.
-MANY_LOCKS = 8  # a job on average; with more, DSATUR is quicker than list scheduling
+MANY_LOCKS = 8  # a job on average; with more, the first schedule is worth a conflict graph
 LIKE_LENGTHS = 6  # the greatest ratio of a long job to a short one, for the methods on the grid
 
 # %% ../../../nbs/general/turns/01_attempt.ipynb #c7f1e7c5
@@ -138,6 +139,7 @@ class Attempt:
     @cached_property
     def serial_scheme(self) -> SerialScheme:
         """The timelines that all passes use."""
+        self.search.spend(steps_for_timelines(self.problem))
         return SerialScheme(self.problem)
 
     @cached_property

@@ -12,7 +12,7 @@ from fractions import Fraction
 from functools import partial
 
 from ..conflicts.cliques import LONG_SEARCH
-from ..conflicts.dsatur import dsatur
+from ..conflicts.dsatur import dsatur, periods
 from ..conflicts.graph import ConflictGraph
 from ..conflicts.grid import off_grid
 from ..conflicts.insertion import Locks
@@ -84,12 +84,12 @@ def _offer_timetable(state: Attempt, plan: Times) -> None:
 
 
 def by_dsatur(state: Attempt) -> Work[None]:
-    """Offer the schedule of DSATUR, once, unless the conflict graph is far from the main obstacle."""
+    """Offer the schedule of DSATUR, once, unless the locks are far from the main obstacle."""
     graph = yield from state.graph()
     if state.tried_dsatur or not len(graph.neighbour):
         return
     state.tried_dsatur = True
-    grid = state.grid
+    grid = periods(state.problem)
     start = yield from dsatur(graph, grid)
     if start is not None and 2 * int((start + grid.length).max()) * grid.cell >= state.search.bound:
         _offer_timetable(state, (yield from off_grid(graph, grid, start)))

@@ -154,12 +154,12 @@ def by_preemptive_relaxation(state: Attempt) -> Iterator[int]:
 # %% ../../../nbs/general/turns/05_counted.ipynb #746291c5
 def has_like_jobs(state: Attempt) -> bool:
     """True for a contested instance in which some job type has several jobs."""
-    return state.contested and len(state.problem.job_types.needs) < state.n
+    return state.contested and state.problem.type_count < state.n
 
 
 def suits_exact_rounding(state: Attempt) -> bool:
     """True if the rounding has changed some needs, although Lemma 81 could do with exact ones."""
-    few_types = len(state.problem.job_types.needs) <= MOST_JOB_TYPES
+    few_types = state.problem.type_count <= MOST_JOB_TYPES
     return state.rounds_inexactly and few_types and not state.restricted
 
 
