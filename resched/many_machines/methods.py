@@ -116,10 +116,10 @@ class Portfolio:
         self.packed = min(self.packed, length)
         self.search.spend(ITEM * self.n)
         machine = assign_packing(self.jobs.ticks.tolist(), loads)
-        if self.shared:
-            self.repair(machine, target=max(length, self.search.bound))
-        else:
+        if not self.shared:
             self.offer(machine)
+        elif self.may_repair:
+            self.repair(machine, target=max(length, self.search.bound))
 
     def repair(self, machine: Array, target: int) -> None:
         """Give guided local search a few moves to make a packing into a schedule."""
@@ -164,6 +164,11 @@ class Portfolio:
         group = self.jobs.group
         shares = np.bincount(group)[group] > 1
         return MUCH_SHARING.at(float(self.parts[shares].sum()))
+
+    @property
+    def may_repair(self) -> bool:
+        """False if the jobs share so much that a packing would seldom be made into a schedule."""
+        return self.sharing < 1
 
     @cached_property
     def tightness(self) -> float:
@@ -237,7 +242,7 @@ def by_guided_local_search(state: Portfolio) -> Iterator[int]:
 def by_diving(state: Portfolio) -> Iterator[int]:
     """Raise the bound by the configuration LP, and then dive in it for packings."""
     search = state.search
-    if state.sharing == 1:  # a packing would seldom be repaired
+    if not state.may_repair:
         durations = state.durations
         yield from raise_bound(search, durations, state.m, choose_unit(search, durations))
         return
