@@ -97,6 +97,11 @@ class Problem:
         return list(map(set_of_class.__getitem__, classes))  # `map` is for speed
 
     @cached_property
+    def restricted_work(self) -> int:
+        """The total duration of the jobs that may not use every machine."""
+        return int(self.ticks[self.eligibility_class != ANY_MACHINE].sum())
+
+    @cached_property
     def type_of_job(self) -> Array:
         """For each job, its type. Jobs with equal needs are of one type."""
         return _types(self.demands, len(self.p))

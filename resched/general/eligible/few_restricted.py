@@ -78,8 +78,7 @@ def repaired(problem: Problem, machine: Array, start: Array) -> tuple[list[int],
 def is_nearly_unrestricted(problem: Problem) -> bool:
     """True if a few restricted jobs are all that takes an instance outside the paper's model."""
     instance = problem.instance
-    restricted_work = int(problem.ticks[problem.eligibility_class != ANY_MACHINE].sum())
-    if not 0 < restricted_work <= MOST_RESTRICTED_WORK * instance.total:
+    if not 0 < problem.restricted_work <= MOST_RESTRICTED_WORK * instance.total:
         return False
     if instance.plain:
         return True

@@ -84,7 +84,7 @@ def _offer_timetable(state: Attempt, plan: Times) -> None:
 
 
 def by_dsatur(state: Attempt) -> Work[None]:
-    """Offer the schedule of DSATUR, once, unless the locks are far from the main obstacle."""
+    """Offer the schedule of DSATUR, once, unless the conflict graph is far from the main obstacle."""
     graph = yield from state.graph()
     if state.tried_dsatur or not len(graph.neighbour):
         return
