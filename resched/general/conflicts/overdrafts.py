@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['NEED_BITS', 'OVERDRAFT_RISE', 'PATIENCE_PER_JOB', 'MOST_SWAP_NUMBERS', 'MOST_TABLE_ENTRIES', 'dimensions',
-           'window_sums', 'Overdrafts', 'swap_prices', 'Machines', 'tables_fit', 'horizon_for', 'FullSearch',
+           'window_sums', 'in_use', 'Overdrafts', 'swap_prices', 'Machines', 'tables_fit', 'horizon_for', 'FullSearch',
            'lower_horizons']
 
 # %% ../../../nbs/general/conflicts/06_overdrafts.ipynb #6958812a
@@ -52,22 +52,31 @@ def window_sums(values: Array, length: int) -> Array:
     return sums
 
 
+def in_use(need: Array, timetable: Timetable) -> Array:
+    """The units that the jobs hold, for each dimension and each cell."""
+    change = np.zeros((timetable.horizon + 1, len(need)))
+    np.add.at(change, timetable.start, need.T)
+    np.subtract.at(change, timetable.end, need.T)
+    return np.ascontiguousarray(change[:-1].cumsum(axis=0).T)
+
+
 class Overdrafts:
     """The excess and the weight of each dimension in each cell."""
 
     def __init__(self, need: Array, capacity: Array, timetable: Timetable) -> None:
         self.timetable = timetable
         self.need = need
-        self.excess = np.repeat(-capacity[:, None], timetable.horizon, axis=1)
-        for job, (start, end) in enumerate(zip(timetable.start.tolist(), timetable.end.tolist())):
-            self.excess[:, start:end] += need[:, job, None]
+        self.excess = in_use(need, timetable) - capacity[:, None]
         self.weight = np.ones_like(self.excess)
         mean_need = need.sum(axis=1) / np.count_nonzero(need, axis=1)
         self.per_unit = 1 / (mean_need[:, None] * timetable.length.mean())
-        self.steps = [2 * MOVE + self.excess.size // 4] * len(timetable.start)
+        self.concerns = need.any(axis=0).tolist()  # for each job; the others are skipped, for speed
+        self.steps = [concerned * (2 * MOVE + self.excess.size // 4) for concerned in self.concerns]
 
     def add_prices(self, job: int, prices: Array) -> None:
         """Add the price of each start of this job."""
+        if not self.concerns[job]:
+            return
         timetable = self.timetable
         need = self.need[:, job, None]
         added = self.excess + need
@@ -82,7 +91,7 @@ class Overdrafts:
     def shift(self, job: int, start: int) -> None:
         """Note that a job is about to get this start."""
         timetable = self.timetable
-        if start != timetable.start[job]:
+        if self.concerns[job] and start != timetable.start[job]:
             need = self.need[:, job, None]
             self.excess[:, timetable.start[job] : timetable.end[job]] -= need
             self.excess[:, start : start + timetable.length[job]] += need
@@ -94,6 +103,8 @@ class Overdrafts:
 
     def offenders(self, job: int, rise: float) -> list[int]:
         """If the job is part of an overdraft, the jobs beside it. The overdraft's weights rise."""
+        if not self.concerns[job]:
+            return []
         timetable = self.timetable
         start = timetable.start.item(job)
         end = timetable.end.item(job)
@@ -229,11 +240,19 @@ class FullSearch(WeightedSearch):
     """The search with weights on all that a problem has, from a schedule in true time."""
 
     def __init__(
-        self, graph: ConflictGraph, grid: Grid, plan: Times, horizon: int, rng: Random
+        self,
+        graph: ConflictGraph,
+        grid: Grid,
+        plan: Times,
+        horizon: int,
+        rng: Random,
+        light_use: float = 0,
     ) -> None:
         machine, start = plan
         timetable = _timetable_like(grid, start, horizon)
         need, capacity = dimensions(graph.rest)
+        is_busy = in_use(need, timetable).max(axis=1) > light_use * capacity
+        need, capacity = need[is_busy], capacity[is_busy]
         clashes = Clashes(graph, timetable) if len(graph.neighbour) else None
         self.machines = Machines(graph.rest, machine, timetable) if graph.rest.sets else None
         self.overdrafts = Overdrafts(need, capacity, timetable) if len(need) else None
@@ -246,7 +265,7 @@ class FullSearch(WeightedSearch):
         if super().improve(job):
             return True
         overdrafts = self.overdrafts
-        if not overdrafts or not overdrafts.overdrawn(job).any():
+        if not (overdrafts and overdrafts.concerns[job] and overdrafts.overdrawn(job).any()):
             return False
         partners = self.partners(job, MOST_SWAP_NUMBERS // len(overdrafts.need))
         if not len(partners):
