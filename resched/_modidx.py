@@ -270,6 +270,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                            'resched/general/conflicts/overdrafts.py'),
                                                       'resched.general.conflicts.overdrafts.horizon_for': ( 'general/conflicts/overdrafts.html#horizon_for',
                                                                                                             'resched/general/conflicts/overdrafts.py'),
+                                                      'resched.general.conflicts.overdrafts.in_use': ( 'general/conflicts/overdrafts.html#in_use',
+                                                                                                       'resched/general/conflicts/overdrafts.py'),
                                                       'resched.general.conflicts.overdrafts.lower_horizons': ( 'general/conflicts/overdrafts.html#lower_horizons',
                                                                                                                'resched/general/conflicts/overdrafts.py'),
                                                       'resched.general.conflicts.overdrafts.swap_prices': ( 'general/conflicts/overdrafts.html#swap_prices',

@@ -65,6 +65,7 @@ def _round_within_ration(attempt: Attempt) -> None:
     """Let the rounding run until it has a schedule, or has used a linear number of steps."""
     ration = ROUNDING_STEPS_PER_JOB * (attempt.n - UNRATIONED_JOBS)
     rounding = by_rounding(attempt)
+    # It pauses after its first schedule, and so before any pass that a limit could stop.
     while ration > 0 and attempt.search.plan is None:
         ration -= next(rounding, ration)  # if it gives up, nothing is left
 
@@ -125,6 +126,7 @@ def _make_first_plan(attempt: Attempt) -> None:
         search.method = "list scheduling"
         with suppress(Stop):
             _offer_list_schedule(attempt)
+        search.accept(Fraction(0))  # which stops the search if the schedule is optimal
 
 # %% ../../nbs/general/07_rounds.ipynb #91d47e0a
 def _start_without_restrictions(attempt: Attempt, papers_search: Callable[[Search], None]) -> None:

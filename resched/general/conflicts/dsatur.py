@@ -18,7 +18,7 @@ from ...search.steps import LOOK, MOVE, TABLE_BYTES, Work
 
 # %% ../../../nbs/general/conflicts/04_dsatur.ipynb #2a798f08
 def periods(problem: Problem) -> Grid:
-    """The grid whose cell is as long as nine jobs in ten."""
+    """The grid on which at least nine jobs in ten take one cell."""
     ascending = np.sort(problem.ticks)
     return on_grid(problem.ticks, cell=int(ascending[9 * len(ascending) // 10]))
 
@@ -91,7 +91,7 @@ def dsatur(graph: ConflictGraph, grid: Grid) -> Work[Array | None]:
         start[job] = begin
 
         rivals = graph.neighbours[job]
-        if left_out[job]:  # these include the job itself, whose row is never read again
+        if left_out[job]:  # these include the job itself, which does no harm
             rivals = distinct(np.concatenate([rivals, *left_out[job]]))
         its_cells = blocked[:, begin : begin + length]
         newly_blocked = length - its_cells[rivals].sum(axis=1)
