@@ -140,6 +140,13 @@ def several_locks(rng: Random, n: int) -> Instance:
     return Instance(*random_needs(n, 20, 3), machines=12)
 
 
+def many_locks(rng: Random, n: int, each: int = 12) -> Instance:
+    """Like lengths, and so many locks a job. About twenty jobs hold each lock."""
+    locks = range(each * n // 20)
+    needs = [rng.sample(locks, each) for _ in range(n)]
+    return Instance([rng.randint(100, 140) for _ in needs], needs, machines=n // 10)
+
+
 def eligible_and_counted(rng: Random, n: int) -> Instance:
     """Three of twelve machines a job, which share one pool of GPUs, cores and memory."""
     durations = [rng.randint(10, 500) for _ in range(n)]
@@ -157,6 +164,7 @@ FAMILIES: dict[str, Family] = {
     "many machines": many_machines,
     "many machines with locks": many_machines_with_locks,
     "several locks": several_locks,
+    "many locks": many_locks,
     "eligible": ELIGIBLE["any two machines"],
     "counted": COUNTED["GPUs, cores and memory"],
     "eligible and counted": eligible_and_counted,

@@ -11,6 +11,7 @@ import numpy as np
 
 from resched import Instance, Schedule, read, solve
 
+from .families import shared_by_four
 from .general import CP_SAT_SECONDS, beside_cp_sat
 from .measure import MILLION, Row, peak_bytes, public_data, read_csv, sort_time, verified
 from .other_solvers import better_run, cp_sat_with_loads, from_starts
@@ -137,16 +138,6 @@ def made_up(sizes: Sequence[int] = (60, 150, 400, 1000)) -> list[Row]:
     return [
         beside_cp_sat(name, [make(Random(n), n) for n in sizes]) for name, make in MADE_UP.items()
     ]
-
-
-def shared_by_four(n: int) -> Instance:
-    """Jobs of equal length, with ten times as many locks, each of which four random jobs hold."""
-    locks: list[list[int]] = [[] for _ in range(n)]
-    holders = np.random.default_rng(0).integers(n, size=(10 * n, 4))
-    for lock, jobs in enumerate(holders.tolist()):
-        for job in set(jobs):
-            locks[job].append(lock)
-    return Instance([120] * n, locks, machines="unlimited")
 
 
 def scale(sizes: Sequence[int] = (5000, 20_000, 80_000)) -> list[Row]:

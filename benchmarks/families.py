@@ -85,3 +85,13 @@ def random_needs(n: int, resources: int, most: int) -> tuple[list[int], list[lis
     rng = Random(0)
     durations = [rng.randint(1, 1000) for _ in range(n)]
     return durations, [rng.sample(range(resources), rng.randint(0, most)) for _ in range(n)]
+
+
+def shared_by_four(n: int) -> Instance:
+    """Jobs of equal length, with ten times as many locks, each of which four random jobs hold."""
+    locks: list[list[int]] = [[] for _ in range(n)]
+    holders = np.random.default_rng(0).integers(n, size=(10 * n, 4))
+    for lock, jobs in enumerate(holders.tolist()):
+        for job in set(jobs):
+            locks[job].append(lock)
+    return Instance([120] * n, locks, machines="unlimited")

@@ -28,7 +28,7 @@ from resched.search.guided_local_search import MAX_NEIGHBOURS, MAX_SEQUENCED_JOB
 from resched.search.loop import CAUTIOUS_MACHINES
 from resched.search.meet import MAX_MEET_WEIGHTS
 
-from .changes import FAMILIES, Jobs, one_more_job, scaled
+from .changes import FAMILIES, Jobs, many_locks, one_more_job, scaled
 
 Pair = tuple[Jobs, Jobs]
 
@@ -148,10 +148,8 @@ def job_types(count: int, n: int) -> Pair:
 def locks_each(count: int, n: int) -> Pair:
     """Each job holds so many locks, and one more job of one tick holds twice as many."""
     rng = Random(0)
-    locks = range(count * n // 20)
-    needs = [rng.sample(locks, count) for _ in range(n)]
-    jobs = Jobs.of(Instance([rng.randint(100, 140) for _ in needs], needs, machines=n // 10))
-    return jobs, jobs.and_job(1, dict.fromkeys(rng.sample(locks, 2 * count), 1))
+    jobs = Jobs.of(many_locks(rng, n, each=count))
+    return jobs, jobs.and_job(1, dict.fromkeys(rng.sample(sorted(jobs.capacities), 2 * count), 1))
 
 
 def holders_of_a_lock(count: int, n: int) -> Pair:
@@ -200,8 +198,8 @@ THRESHOLDS = [
     Threshold("guided local search", LOCKS, partial(pairs_of_jobs, MAX_NEIGHBOURS)),
     jobs_threshold("ruin and recreate", "several locks", MOST_RUINED_JOBS),
     jobs_threshold("list scheduling: free tries", "several locks", ALL_FREE_TRIES_JOBS),
-    Threshold("DSATUR first", "several locks", partial(locks_each, MANY_LOCKS, 1000)),
-    Threshold("a lock as edges", "several locks", partial(holders_of_a_lock, MOST_HOLDERS, 1000)),
+    Threshold("DSATUR first", "many locks", partial(locks_each, MANY_LOCKS, 1000)),
+    Threshold("a lock as edges", "many locks", partial(holders_of_a_lock, MOST_HOLDERS, 1000)),
     Threshold("like lengths", "counted", partial(spread_lengths, LIKE_LENGTHS, 1000)),
     Threshold("merging job types", "counted", partial(job_types, MOST_JOB_TYPES, 5000)),
     Threshold(

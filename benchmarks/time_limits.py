@@ -10,7 +10,7 @@ from random import Random
 
 from resched import Instance, solve
 
-from .families import few_to_a_machine, random_needs, uniform
+from .families import few_to_a_machine, random_needs, shared_by_four, uniform
 from .measure import Row, verified
 from .shops import COUNTED, ELIGIBLE
 
@@ -32,6 +32,7 @@ def cases() -> list[tuple[str, Instance]]:
         ("twenty counted resources", twenty_counted_resources(rng)),
         ("up to three of twenty locks", Instance(*random_needs(2000, 20, 3), machines=12)),
         ("up to three of forty locks", Instance(*random_needs(20_000, 40, 3), machines=16)),
+        ("about forty locks a job", shared_by_four(10_000)),
         ("eligible: all machines but ten", all_machines_but_ten(Random(0))),
         *((f"eligible: {name}", make(rng, 3000)) for name, make in ELIGIBLE.items()),
         *((f"counted: {name}", make(rng, 3000)) for name, make in COUNTED.items()),
