@@ -13,7 +13,7 @@ from resched.general import methods
 from resched.general.conflicts import graph as graph_module
 from resched.general.conflicts.dsatur import dsatur, periods
 from resched.general.conflicts.graph import RunningNeighbours, conflict_graph, in_order
-from resched.general.conflicts.grid import choose_grid, off_grid, on_grid
+from resched.general.conflicts.grid import choose_grid, off_grid, on_grid, without_negligible
 from resched.general.conflicts.overdrafts import FullSearch, swap_prices
 from resched.general.list_scheduling import list_schedule
 from resched.general.problem import as_problem
@@ -152,6 +152,31 @@ def test_dsatur_keeps_rivals_apart_within_its_bound(jobs, grid_for, most_pairs):
         rivals = [other for other, theirs in enumerate(locks) if other != job and held & theirs]
         assert ((end[rivals] <= start[job]) | (start[rivals] >= end[job])).all()
         assert start[job] <= (grid.length[rivals] + grid.length[job] - 1).sum()
+
+
+@settings(max_examples=40)
+@given(timetables(lengths=[(1, 2, 32, 32, 33, 33)]))
+def test_negligible_jobs_lose_their_conflicts_and_the_others_keep_theirs(jobs):
+    problem = as_problem(jobs)
+    graph = finish(conflict_graph(problem))
+    grid = on_grid(problem.ticks, 32)
+    searched = without_negligible(graph, grid)
+    negligible = set(np.flatnonzero(grid.negligible).tolist())
+    assert problem.ticks[grid.negligible].sum() <= 33
+    for job in range(len(problem.p)):
+        kept = [other for other in graph.neighbours[job] if not negligible & {job, other}]
+        assert searched.neighbours[job].tolist() == kept
+        assert searched.rest.needs[job] == (() if job in negligible else graph.rest.needs[job])
+    start = finish(dsatur(searched, grid))
+    assert_feasible(as_schedule(problem, *finish(off_grid(graph, grid, start))))
+
+
+def test_short_jobs_that_share_a_lock_take_no_periods_of_their_own():
+    rng = Random(0)
+    locks = [rng.sample(range(200), 12) for _ in range(300)]
+    alone = solve(Instance([120] * 300, locks, machines="unlimited"), time_limit=0)
+    beside = Instance([120] * 300 + [1] * 100, locks + [["busy"]] * 100, machines="unlimited")
+    assert solve(beside, time_limit=0).makespan <= alone.makespan + 120
 
 
 def test_dsatur_colours_a_bipartite_graph_with_two():

@@ -4,7 +4,8 @@
 
 # %% auto #0
 __all__ = ['MOST_CELLS_PER_TYPICAL_JOB', 'OVERHANG_DIVISOR', 'WASTE_PER_OVERHANG', 'WASTE_PER_CELL', 'FEW_JOBS',
-           'SAMPLED_LENGTHS', 'MOST_CELLS', 'Grid', 'on_grid', 'choose_grid', 'off_grid']
+           'SAMPLED_LENGTHS', 'MOST_CELLS', 'Grid', 'are_negligible', 'on_grid', 'choose_grid', 'without_negligible',
+           'off_grid']
 
 # %% ../../../nbs/general/conflicts/03_time_grid.ipynb #59f4a1cd
 from collections.abc import Sequence
@@ -36,41 +37,78 @@ class Grid(NamedTuple):
     cell: int  # in ticks
     length: Array  # of each job, in cells
     filled: float  # the fraction of the rounded lengths that the true ones fill
+    negligible: Array  # for each job, whether the methods on the grid may ignore it
+
+
+def are_negligible(ticks: Array) -> Array:
+    """A mask of the shortest jobs: far shorter than the median, and together no longer than it."""
+    shortest_first = np.argsort(ticks, kind="stable")
+    ascending = ticks[shortest_first]
+    median = ascending[len(ascending) // 2]
+    is_short = (ascending <= median // OVERHANG_DIVISOR) & (ascending.cumsum() <= median)
+    mask = np.zeros(len(ticks), dtype=bool)
+    mask[shortest_first[is_short]] = True
+    return mask
+
+
+def _in_cells(ticks: Array, cell: int) -> Array:
+    """Each length, rounded to whole cells."""
+    return np.maximum(-((cell // OVERHANG_DIVISOR - ticks) // cell), 1)
+
+
+def _filled(ticks: Array, cell: int) -> float:
+    """The fraction of their cells that these lengths fill."""
+    length = _in_cells(ticks, cell)
+    within_cells = np.where(length <= ticks // cell, length * cell, ticks)
+    return int(within_cells.sum()) / (cell * int(length.sum()))
 
 
 def on_grid(ticks: Array, cell: int) -> Grid:
     """These lengths, on the grid with this cell."""
-    length = np.maximum(-((cell // OVERHANG_DIVISOR - ticks) // cell), 1)
-    within_cells = np.where(length <= ticks // cell, length * cell, ticks)
-    return Grid(cell, length, filled=int(within_cells.sum()) / (cell * int(length.sum())))
+    negligible = are_negligible(ticks)
+    return Grid(cell, _in_cells(ticks, cell), _filled(ticks[~negligible], cell), negligible)
 
 
 def choose_grid(problem: Problem) -> Grid:
     """A grid that wastes little time, and on which a job has few cells."""
-    ascending = np.sort(problem.ticks)
+    ascending = np.sort(problem.ticks[~are_negligible(problem.ticks)])
     sample = ascending[np.linspace(0, len(ascending) - 1, SAMPLED_LENGTHS + 2).astype(int)[1:-1]]
     typical = {int(sample[len(sample) * tenths // 10]) for tenths in (1, 5, 9)} | {int(sample[-1])}
     parts = range(1, MOST_CELLS_PER_TYPICAL_JOB + 1)
     cells = sorted({-(-length // count) for length in typical for count in parts})
 
-    sample_total = int(sample.astype(object).sum())
+    sample = sample.astype(object)  # Python's integers cannot overflow
     waste_per_cell = WASTE_PER_CELL * max(len(ascending) / FEW_JOBS, 1) ** 0.5
 
     def cost(cell: int) -> float:
-        grid = on_grid(sample.astype(object), cell)
-        mean_cells = min(grid.length.sum(), MOST_CELLS) / len(sample)
-        overhang = sample_total / (cell * grid.length.sum()) - grid.filled
-        return 1 - grid.filled + WASTE_PER_OVERHANG * overhang + waste_per_cell * mean_cells
+        total_cells = _in_cells(sample, cell).sum()
+        filled = _filled(sample, cell)
+        mean_cells = min(total_cells, MOST_CELLS) / len(sample)
+        overhang = sample.sum() / (cell * total_cells) - filled
+        return 1 - filled + WASTE_PER_OVERHANG * overhang + waste_per_cell * mean_cells
 
     return on_grid(problem.ticks, min(cells, key=cost))
 
 # %% ../../../nbs/general/conflicts/03_time_grid.ipynb #0cc8455c
+def without_negligible(graph: ConflictGraph, grid: Grid) -> ConflictGraph:
+    """The same jobs, of which the negligible ones have no neighbours and hold no resources."""
+    if not grid.negligible.any():
+        return graph
+    counts = ~grid.negligible
+    stays = np.repeat(counts, np.diff(graph.first)) & counts[graph.neighbour]
+    first = np.append(0, stays.cumsum())[graph.first]
+    rest = graph.rest.with_demands(counts[graph.rest.demands.job])
+    return ConflictGraph(first, graph.neighbour[stays], rest)
+
+
 def off_grid(
     graph: ConflictGraph, grid: Grid, start: Array, machine: Sequence[int] | None = None
 ) -> Work[Times]:
     """A feasible schedule from starts in cells. With `machine`, each job keeps its machine."""
     if machine is not None:
         graph = replace(graph, rest=graph.rest.fixed_to(list(machine)))
+    start = np.where(grid.negligible, 0, start)
     earliest_cell = (start * grid.filled**2).astype(np.int64)
     not_before = [grid.cell * cell for cell in earliest_cell.tolist()]
-    return (yield from in_order(graph, np.argsort(start, kind="stable").tolist(), not_before))
+    order = np.lexsort((~grid.negligible, start))  # by start; at a tie, negligible jobs first
+    return (yield from in_order(graph, order.tolist(), not_before))

@@ -70,7 +70,8 @@ class Overdrafts:
         self.weight = np.ones_like(self.excess)
         mean_need = need.sum(axis=1) / np.count_nonzero(need, axis=1)
         self.per_unit = 1 / (mean_need[:, None] * timetable.length.mean())
-        self.concerns = need.any(axis=0).tolist()  # for each job; the others are skipped, for speed
+        # For each job, whether it needs some dimension. The others are skipped, for speed.
+        self.concerns: list[bool] = (need.sum(axis=0) > 0).tolist()
         self.steps = [concerned * (2 * MOVE + self.excess.size // 4) for concerned in self.concerns]
 
     def add_prices(self, job: int, prices: Array) -> None:
@@ -251,6 +252,7 @@ class FullSearch(WeightedSearch):
         machine, start = plan
         timetable = _timetable_like(grid, start, horizon)
         need, capacity = dimensions(graph.rest)
+        need[:, grid.negligible] = 0
         is_busy = in_use(need, timetable).max(axis=1) > light_use * capacity
         need, capacity = need[is_busy], capacity[is_busy]
         clashes = Clashes(graph, timetable) if len(graph.neighbour) else None

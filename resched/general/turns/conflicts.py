@@ -14,7 +14,7 @@ from functools import partial
 from ..conflicts.cliques import LONG_SEARCH
 from ..conflicts.dsatur import dsatur, periods
 from ..conflicts.graph import ConflictGraph
-from ..conflicts.grid import off_grid
+from ..conflicts.grid import off_grid, without_negligible
 from ..conflicts.insertion import Locks
 from ..conflicts.overdrafts import FullSearch, horizon_for, lower_horizons, tables_fit
 from resched.general.conflicts.ruin_and_recreate import (
@@ -91,7 +91,7 @@ def by_dsatur(state: Attempt) -> Work[None]:
         return
     state.tried_dsatur = True
     grid = periods(state.problem)
-    start = yield from dsatur(graph, grid)
+    start = yield from dsatur(without_negligible(graph, grid), grid)
     if start is not None and 2 * int((start + grid.length).max()) * grid.cell >= state.search.bound:
         _offer_timetable(state, (yield from off_grid(graph, grid, start)))
 
@@ -100,13 +100,14 @@ def by_weights(state: Attempt) -> Iterator[int]:
     """Search with weights, from the best schedule. Begin anew if another method gets far ahead."""
     search = state.search
     graph = yield from state.graph()
+    searched = without_negligible(graph, state.grid)
     while True:
         yield _steps_for_full_search(graph)
         began_from = search.makespan
         horizon = horizon_for(state.grid, began_from)
-        if not tables_fit(graph.rest, horizon):
+        if not tables_fit(searched.rest, horizon):
             return
-        full = FullSearch(graph, state.grid, state.best, horizon, state.rng, LIGHT_USE)
+        full = FullSearch(searched, state.grid, state.best, horizon, state.rng, LIGHT_USE)
         for steps in lower_horizons(full, graph, state.grid, partial(_offer_timetable, state)):
             yield steps
             if search.makespan < (1 - MOST_LAG) * min(began_from, state.timetable_length):
