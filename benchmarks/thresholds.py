@@ -12,6 +12,7 @@ from random import Random
 from resched import Instance
 from resched.general.active_schedules import HANDFUL_OF_JOBS
 from resched.general.conflicts.graph import MOST_HOLDERS
+from resched.general.conflicts.grid import are_negligible
 from resched.general.conflicts.ruin_and_recreate import MOST_RUINED_JOBS
 from resched.general.counted.job_types import MOST_JOB_TYPES
 from resched.general.eligible.branch_and_price import FIRST_REGION_JOBS, MOST_REGION_JOBS
@@ -152,12 +153,20 @@ def locks_each(count: int, n: int) -> Pair:
     return jobs, jobs.and_job(1, dict.fromkeys(rng.sample(sorted(jobs.capacities), 2 * count), 1))
 
 
-def holders_of_a_lock(count: int, n: int) -> Pair:
-    """Beside jobs with many locks, so many of one tick share a lock, and one more."""
-    jobs, _ = locks_each(MANY_LOCKS + 4, n)
+def holders_of_a_lock(count: int, length: int) -> Pair:
+    """Beside jobs with many locks, so many of this length share a lock, and one more."""
+    jobs = drawn("many locks", 1000)
     for _ in range(count):
-        jobs = jobs.and_job(1, {"busy": 1})
-    return jobs, jobs.and_job(1, {"busy": 1})
+        jobs = jobs.and_job(length, {"busy": 1})
+    return jobs, jobs.and_job(length, {"busy": 1})
+
+
+def negligible_jobs() -> Pair:
+    """Jobs of one tick that share a lock are all negligible, until one more comes."""
+    pairs = (holders_of_a_lock(count, length=1) for count in range(100, 140))
+    return next(
+        (below, above) for below, above in pairs if not are_negligible(above.instance().ticks)[-1]
+    )
 
 
 def spread_lengths(ratio: int, n: int) -> Pair:
@@ -199,7 +208,8 @@ THRESHOLDS = [
     jobs_threshold("ruin and recreate", "several locks", MOST_RUINED_JOBS),
     jobs_threshold("list scheduling: free tries", "several locks", ALL_FREE_TRIES_JOBS),
     Threshold("DSATUR first", "many locks", partial(locks_each, MANY_LOCKS, 1000)),
-    Threshold("a lock as edges", "many locks", partial(holders_of_a_lock, MOST_HOLDERS, 1000)),
+    Threshold("a lock as edges", "many locks", partial(holders_of_a_lock, MOST_HOLDERS, length=10)),
+    Threshold("negligible jobs", "many locks", negligible_jobs),
     Threshold("like lengths", "counted", partial(spread_lengths, LIKE_LENGTHS, 1000)),
     Threshold("merging job types", "counted", partial(job_types, MOST_JOB_TYPES, 5000)),
     Threshold(
