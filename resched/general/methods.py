@@ -79,8 +79,8 @@ METHODS = [
     Method("cliques", by_cliques, grid_leads, time_slice=4),
     Method("DSATUR", by_dsatur, suits_grid, time_slice=4),
     Method("search with weights", by_weights, suits_grid, time_slice=1 / 2),
-    Method("search with weights", by_weights, grid_contends, time_slice=4),
-    Method("search with weights", by_weights, grid_leads, time_slice=24),
+    Method("search with weights", by_weights, grid_contends, time_slice=4, first_round=1),
+    Method("search with weights", by_weights, grid_leads, time_slice=24, first_round=1),
     Method("preemptive relaxation", by_preemptive_relaxation, is_contested, time_slice=1 / 64),
     Method(
         "preemptive relaxation",
