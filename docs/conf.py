@@ -6,7 +6,13 @@ from resched import __version__
 
 project = html_title = "resched"
 release = __version__
-extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"]
+extensions = [
+    "myst_nb",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.napoleon",
+    "sphinx-mathjax-offline",
+    "docs.punctuation",
+]
 
 nb_execution_mode = "off"  # the notebooks carry their outputs
 nb_render_markdown_format = "myst"
